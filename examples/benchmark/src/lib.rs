@@ -1,0 +1,3 @@
+//! Test problems, and the experiments that run solvers on them.
+
+pub mod problems;

@@ -1,0 +1,1 @@
+//! Curve-search solvers for argmin.
