@@ -1,0 +1,72 @@
+//! Real data, as the `smartcore` crate ships them, and repeatable noise.
+
+use std::iter;
+
+use smartcore::dataset::{self, Dataset};
+
+/// Rows of features, each with a target.
+pub(super) struct Samples {
+    /// The rows, one after another.
+    pub features: Vec<f64>,
+    /// The number of features in a row.
+    pub width: usize,
+    pub targets: Vec<f64>,
+}
+
+impl Samples {
+    /// The UCI optical digits, labelled by Alpaydin and Kaynak: 1,797 images of 64 pixels, here
+    /// scaled to [0, 1].
+    pub fn digits() -> Self {
+        Self::new(dataset::digits::load_dataset(), 1.0 / 16.0)
+    }
+
+    /// The Wisconsin diagnostic data of Wolberg, Street and Mangasarian: 30 measurements of cell
+    /// nuclei in their own units, and a diagnosis of 0 or 1, for 569 breast masses.
+    pub fn breast_cancer() -> Self {
+        Self::new(dataset::breast_cancer::load_dataset(), 1.0)
+    }
+
+    /// The diabetes data of Efron, Hastie, Johnstone and Tibshirani: ten centred and scaled
+    /// measurements, and the disease's progression a year later, for 442 patients.
+    pub fn diabetes() -> Self {
+        Self::new(dataset::diabetes::load_dataset(), 1.0)
+    }
+
+    /// The irises that Anderson measured and Fisher published: four lengths in centimetres, and
+    /// one of three species, for 150 flowers.
+    pub fn iris() -> Self {
+        Self::new(dataset::iris::load_dataset(), 1.0)
+    }
+
+    fn new(dataset: Dataset<f32, impl Into<f64>>, scale: f64) -> Self {
+        Self {
+            features: dataset.data.iter().map(|&v| scale * f64::from(v)).collect(),
+            width: dataset.num_features,
+            targets: dataset.target.into_iter().map(Into::into).collect(),
+        }
+    }
+
+    /// Each row with its target.
+    pub fn rows(&self) -> impl Iterator<Item = (&[f64], f64)> {
+        self.features
+            .chunks_exact(self.width)
+            .zip(self.targets.iter().copied())
+    }
+
+    /// A sample's weight in a mean over all of them.
+    pub fn share(&self) -> f64 {
+        1.0 / self.targets.len() as f64
+    }
+}
+
+/// Uniform noise in `[−amplitude, amplitude)`, the same on every call and platform.
+pub(super) fn noise(amplitude: f64) -> impl Iterator<Item = f64> {
+    // Knuth's linear congruential generator, of which only the high bits are good.
+    let mut state = 0u64;
+    iter::repeat_with(move || {
+        state = state
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1_442_695_040_888_963_407);
+        amplitude * ((state >> 32) as f64 / f64::from(1u32 << 31) - 1.0)
+    })
+}
