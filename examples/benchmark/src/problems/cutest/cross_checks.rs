@@ -58,6 +58,22 @@ fn ba_l1ls_starts_with_the_reference_figures_of_ba_l1spls() {
     assert_figures("BA-L1LS", 0.0, at_start, 1e-8);
 }
 
+/// The figures are from a separate transcription of the SIF file, with complex-step derivatives.
+#[test]
+fn ba_l1ls_matches_a_separate_transcription_away_from_the_start() {
+    let shifted = [128226.72709275913, 269862.72285295214, 39003.73772107915];
+    assert_figures("BA-L1LS", 0.01, shifted, 1e-9);
+}
+
+/// The figures are from a separate transcription of the SIF file, with complex-step derivatives.
+#[test]
+fn luksan15ls_has_the_gradient_of_a_separate_transcription() {
+    let at_start = [27015.846761368226, 1986.0837868737028, -370.3944777872118];
+    let shifted = [27023.84953752587, 2000.1195101830504, -373.2033195685332];
+    assert_figures("LUKSAN15LS", 0.0, at_start, 1e-9);
+    assert_figures("LUKSAN15LS", 0.01, shifted, 1e-9);
+}
+
 /// The figures are from a separate NumPy transcription of the SIF file, whose stated solution
 /// value, zero, cannot be attained: each block has four equations in one monomial.
 #[test]
