@@ -3,34 +3,57 @@
 //! Variables are in SIF order. Fixed variables are held at their value and dropped, and all other
 //! bounds are ignored.
 
+mod arrowhead;
 mod band_matrix;
+mod boundary_value;
+mod bqp_gauss;
+mod broyden;
 mod bundle;
+mod chained;
 #[cfg(test)]
 mod cross_checks;
 mod deconvolution;
+mod dense_systems;
+mod dixon_maany;
 mod fits;
 mod geometry;
 mod luksan;
 mod matrix;
 mod minimal_surface;
+mod negative_curvature;
 mod networks;
 mod optima;
+mod quadratic;
+mod rosenbrock;
+mod scattered;
 mod small_hard;
 mod trigonometric;
+mod windows;
 
 use super::Problem;
 
 pub(super) const FAMILIES: &[&[Problem]] = &[
+    arrowhead::PROBLEMS,
     band_matrix::PROBLEMS,
+    boundary_value::PROBLEMS,
+    bqp_gauss::PROBLEMS,
+    broyden::PROBLEMS,
     bundle::PROBLEMS,
+    chained::PROBLEMS,
     deconvolution::PROBLEMS,
+    dense_systems::PROBLEMS,
+    dixon_maany::PROBLEMS,
     fits::PROBLEMS,
     geometry::PROBLEMS,
     luksan::PROBLEMS,
     matrix::PROBLEMS,
     minimal_surface::PROBLEMS,
+    negative_curvature::PROBLEMS,
     networks::PROBLEMS,
     optima::PROBLEMS,
+    quadratic::PROBLEMS,
+    rosenbrock::PROBLEMS,
+    scattered::PROBLEMS,
     small_hard::PROBLEMS,
     trigonometric::PROBLEMS,
 ];
