@@ -1,1 +1,38 @@
-//! Curve-search solvers for argmin.
+//! Curve searches for argmin.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs, missing_debug_implementations)]
+
+mod curve;
+mod error;
+mod rule;
+mod search;
+mod solver;
+mod stop;
+mod vector;
+
+pub use curve::{Curve, CurveFamily, Line, Parabola};
+pub use rule::{
+    HeavyBall, Iterate, Lbfgs, Momentum, NegativeCurvature, Newton, SelfTuning, Step, StepRule,
+    hessian,
+};
+pub use search::{Accepted, CurveLineSearch, CurveSearch};
+pub use solver::CurveDescent;
+pub use stop::Outcome;
+pub use vector::Vector;
+
+#[inline(always)]
+fn tune(_name: &'static str, default: f64) -> f64 {
+    #[cfg(tuning)]
+    {
+        static T: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+            std::env::vars()
+                .filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_string(), v.parse().ok()?)))
+                .collect()
+        });
+        if let Some((_, v)) = T.iter().find(|(k, _)| k == _name) {
+            return *v;
+        }
+    }
+    default
+}

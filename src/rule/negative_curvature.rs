@@ -1,0 +1,82 @@
+//! Steps that bend into negative curvature, after Goldfarb (1980).
+
+use argmin::core::{ArgminFloat, Error, Problem};
+
+use super::conjugate_gradients::solve;
+use super::hessian::Source;
+use super::{Form, Iterate, Newton, Step, StepRule};
+use crate::search::Trust;
+use crate::vector::{self, Vector};
+
+/// The step for which `s − d` is a nonascent direction of negative curvature, so that the curve
+/// `x + t·d + t²·(s − d)` leaves saddle points. Where there is no such direction it is
+/// [`Newton`]'s step.
+///
+/// ```
+/// use argmin_curve_search::{CurveDescent, NegativeCurvature, hessian};
+///
+/// let solver = CurveDescent::new(NegativeCurvature::new(hessian::Differences));
+/// ```
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
+pub struct NegativeCurvature<H> {
+    newton: Newton<H>,
+}
+
+impl<H> NegativeCurvature<H> {
+    /// The rule with second derivatives from `source`, one of those in
+    /// [`hessian`](crate::hessian).
+    pub fn new(source: H) -> Self {
+        let newton = Newton::new(source);
+        Self { newton }
+    }
+}
+
+/// Looks for negative curvature that the gradient has no part in. Conjugate gradients cannot
+/// converge on an indefinite system without meeting it, if the right-hand side has a part in it.
+fn hidden_descent<P: Vector<F>, F: ArgminFloat>(
+    multiply: &mut impl FnMut(&P) -> Result<P, Error>,
+    at: &Iterate<P>,
+) -> Result<Option<P>, Error> {
+    let tolerance = vector::epsilon::<F>().sqrt();
+    Ok(solve(multiply, &vector::irregular(at.param), tolerance, at)?.descent)
+}
+
+impl<O, P, F, H> StepRule<O, P, F> for NegativeCurvature<H>
+where
+    H: Source<O, P, F>,
+    P: Vector<F>,
+    F: ArgminFloat,
+{
+    fn propose(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
+        let mut multiply = H::operator(problem, at)?;
+        let newton = self.newton.solve(&mut multiply, at)?;
+        let descent = match newton.descent {
+            None => hidden_descent(&mut multiply, at)?,
+            found => found,
+        };
+        let Some(descent) = descent else {
+            return Ok(newton.solution.map_or_else(|| Step::guess(at), Step::new));
+        };
+
+        // The model falls for ever this way, so it suggests no length.
+        let (slope, length) = vector::dot_and_norm(at.gradient, &descent);
+        let form = Form::Bend {
+            tangent_length: at.tangent_length.unwrap_or(at.scale),
+            bend: vector::scaled(-(at.size() / length).copysign(slope), &descent),
+        };
+        let trust = Trust::Guess;
+        Ok(Step { form, trust })
+    }
+
+    fn restart(&mut self) {
+        StepRule::<O, P, F>::restart(&mut self.newton);
+    }
+
+    fn is_saddle(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<bool, Error> {
+        if at.allowance == 0 {
+            return Ok(false);
+        }
+        Ok(hidden_descent(&mut H::operator(problem, at)?, at)?.is_some())
+    }
+}

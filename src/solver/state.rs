@@ -1,0 +1,36 @@
+//! Reads and writes argmin's state.
+
+use std::mem::replace;
+
+use argmin::core::{ArgminFloat, Error, IterState};
+
+use crate::error::missing;
+
+pub(super) type State<P, F> = IterState<P, P, (), (), (), F>;
+
+/// The current point and its gradient.
+pub(super) fn current<P, F>(state: &State<P, F>) -> Result<(&P, &P), Error> {
+    let point = state.param.as_ref().zip(state.grad.as_ref());
+    point.ok_or_else(|| missing("a point and its gradient"))
+}
+
+/// Makes a point the current one, and the current one the previous.
+pub(super) fn move_to<P, F>(state: &mut State<P, F>, param: P, cost: F, gradient: P) {
+    state.prev_param = state.param.replace(param);
+    state.prev_grad = state.grad.replace(gradient);
+    state.prev_cost = replace(&mut state.cost, cost);
+}
+
+/// Records an iteration that made no step.
+pub(super) fn stay<P: Clone, F: Copy>(state: &mut State<P, F>) {
+    state.prev_param.clone_from(&state.param);
+    state.prev_grad.clone_from(&state.grad);
+    state.prev_cost = state.cost;
+}
+
+/// Makes a point the best one. argmin does that only for an iterate with a strictly lower cost.
+pub(super) fn crown<P, F: ArgminFloat>(state: &mut State<P, F>, param: Option<P>, cost: F) {
+    state.prev_best_param = replace(&mut state.best_param, param);
+    state.prev_best_cost = replace(&mut state.best_cost, cost);
+    state.last_best_iter = state.iter;
+}

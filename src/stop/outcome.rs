@@ -1,0 +1,85 @@
+//! Why a run ended.
+
+use argmin::core::TerminationReason;
+
+/// Why [`CurveDescent`](crate::CurveDescent) ended a run.
+///
+/// argmin reports the outcomes that [`is_converged`](Self::is_converged) as `SolverConverged`,
+/// and the others as `SolverExit` with a message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum Outcome {
+    /// The gradient met the absolute tolerance or, if none was given, the default test.
+    Converged,
+    /// The gradient met the relative tolerance.
+    ConvergedRelative,
+    /// A step changed the cost by no more than the cost tolerance.
+    SmallCostChange,
+    /// A step was no longer than the step tolerance.
+    SmallStep,
+    /// No step lowers the cost, but the gradient has not passed its test.
+    Stalled,
+    /// The cost kept falling as the point or the cost ran off towards infinity.
+    Unbounded,
+    /// The gradient is NaN or infinite at the next point.
+    GradientNotFinite,
+    /// The budget of evaluations or iterations is spent.
+    BudgetSpent,
+}
+
+impl Outcome {
+    /// Whether the best point's gradient passed a test.
+    pub fn is_converged(self) -> bool {
+        matches!(self, Self::Converged | Self::ConvergedRelative)
+    }
+}
+
+/// An outcome, with the measurements behind it and what to try.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Stop {
+    pub outcome: Outcome,
+    pub message: String,
+}
+
+impl Stop {
+    pub fn new(outcome: Outcome, measured: std::fmt::Arguments) -> Self {
+        let (cause, remedy) = match outcome {
+            Outcome::Converged => ("converged", ""),
+            Outcome::ConvergedRelative => ("converged relative to the first gradient", ""),
+            Outcome::SmallCostChange => ("small cost change", NOT_PROVEN),
+            Outcome::SmallStep => ("small step", NOT_PROVEN),
+            Outcome::Stalled => (
+                "stalled",
+                " Check the gradient with `check_gradient`. If it is right, the cost may have a \
+                 kink or noise here: loosen the tolerance, or smooth or rescale the cost.",
+            ),
+            Outcome::Unbounded => (
+                "the cost is unbounded below, or has no minimum",
+                " Check its sign, or add a regulariser.",
+            ),
+            Outcome::GradientNotFinite => (
+                "the gradient is not finite",
+                " Look for an overflow or a division by zero in it, or return NaN from the cost \
+                 there too.",
+            ),
+            Outcome::BudgetSpent => (
+                "the budget is spent",
+                " Set `max_iters` or `with_max_evaluations` to go on for longer, and check that \
+                 the cost is smooth.",
+            ),
+        };
+        let message = format!("{cause}: {measured}.{remedy}");
+        Self { outcome, message }
+    }
+
+    pub fn reason(&self) -> TerminationReason {
+        match self.outcome.is_converged() {
+            true => TerminationReason::SolverConverged,
+            false => TerminationReason::SolverExit(self.message.clone()),
+        }
+    }
+}
+
+const NOT_PROVEN: &str = " The gradient has not passed its test; lower this tolerance to go on.";

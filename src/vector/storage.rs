@@ -1,0 +1,74 @@
+//! Recognises the parameter types whose elements form a slice.
+//!
+//! The tests are on types alone, so the compiler folds them away.
+
+use std::any::Any;
+
+/// The kernels compute in `f64`, which would cost a wider `F` its digits.
+fn fits_kernels<F>() -> bool {
+    size_of::<F>() <= size_of::<f64>()
+}
+
+pub(crate) fn slice<P: Any, F: Any>(vector: &P) -> Option<&[F]> {
+    let vector: &dyn Any = vector;
+    if !fits_kernels::<F>() {
+        return None;
+    }
+    #[cfg(feature = "ndarray")]
+    if let Some(array) = vector.downcast_ref::<ndarray::Array1<F>>() {
+        return array.as_slice();
+    }
+    #[cfg(feature = "nalgebra")]
+    if let Some(column) = vector.downcast_ref::<nalgebra::DVector<F>>() {
+        return Some(column.data.as_slice());
+    }
+    vector.downcast_ref::<Vec<F>>().map(Vec::as_slice)
+}
+
+pub(crate) fn slice_mut<P: Any, F: Any>(vector: &mut P) -> Option<&mut [F]> {
+    let vector: &mut dyn Any = vector;
+    if !fits_kernels::<F>() {
+        return None;
+    }
+    #[cfg(feature = "ndarray")]
+    if vector.is::<ndarray::Array1<F>>() {
+        return vector.downcast_mut::<ndarray::Array1<F>>()?.as_slice_mut();
+    }
+    #[cfg(feature = "nalgebra")]
+    if vector.is::<nalgebra::DVector<F>>() {
+        let column = vector.downcast_mut::<nalgebra::DVector<F>>()?;
+        return Some(column.data.as_mut_slice());
+    }
+    vector.downcast_mut::<Vec<F>>().map(Vec::as_mut_slice)
+}
+
+/// Repacks a reversed or strided array, so that a type stays on one path for a whole run.
+#[cfg_attr(
+    not(feature = "ndarray"),
+    expect(unused_variables, clippy::extra_unused_type_parameters)
+)]
+pub(crate) fn make_contiguous<P: Any, F: Any + Clone>(vector: &mut P) {
+    #[cfg(feature = "ndarray")]
+    if let Some(array) = (vector as &mut dyn Any).downcast_mut::<ndarray::Array1<F>>()
+        && !array.is_standard_layout()
+    {
+        *array = array.iter().cloned().collect();
+    }
+}
+
+/// The rows and columns of a matrix of a known type. Of ragged rows, one that breaks the square
+/// gives the columns.
+pub(crate) fn shape<H: Any, F: Any>(matrix: &H) -> Option<(usize, usize)> {
+    let matrix: &dyn Any = matrix;
+    #[cfg(feature = "ndarray")]
+    if let Some(array) = matrix.downcast_ref::<ndarray::Array2<F>>() {
+        return Some(array.dim());
+    }
+    #[cfg(feature = "nalgebra")]
+    if let Some(matrix) = matrix.downcast_ref::<nalgebra::DMatrix<F>>() {
+        return Some(matrix.shape());
+    }
+    let rows = matrix.downcast_ref::<Vec<Vec<F>>>()?;
+    let odd_width = rows.iter().map(Vec::len).find(|&width| width != rows.len());
+    Some((rows.len(), odd_width.unwrap_or(rows.len())))
+}
