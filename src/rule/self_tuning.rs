@@ -17,7 +17,10 @@ const GRADIENT_CURVATURE: f64 = 1.5;
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
-pub struct SelfTuning {}
+pub struct SelfTuning {
+    last: f64,
+    rough: f64,
+}
 
 impl SelfTuning {
     /// The rule, which has no settings.
@@ -50,6 +53,27 @@ impl<O, P: Clone, F> StepRule<O, P, F> for SelfTuning {
         let determinant = h_gg * h_pp - h_gp * h_gp;
         let alpha = p / y * (h_pp - h_gp * cos_gp) / determinant;
         let beta = g / y * (h_gp - h_gg * cos_gp) / determinant;
+        use crate::tune;
+        let now = match tune("SIG", 0.0) as u32 {
+            0 => at.scale,
+            1 => g,
+            _ => p / y,
+        };
+        if self.last > 0.0 {
+            let d = tune("RD", 0.9);
+            self.rough = d * self.rough + (1.0 - d) * (now / self.last).ln().abs();
+        }
+        self.last = now;
+        if self.rough > tune("RT", 0.7) {
+            let h_gg = tune("GCX", 1.1) / cos_py;
+            let determinant = h_gg * h_pp - h_gp * h_gp;
+            let alpha = p / y * (h_pp - h_gp * cos_gp) / determinant;
+            let beta = g / y * (h_gp - h_gg * cos_gp) / determinant;
+            return Ok(Step {
+                trust: crate::search::Trust::Guess,
+                ..Step::heavy_ball(alpha, beta)
+            });
+        }
         Ok(Step::heavy_ball(alpha, beta))
     }
 }

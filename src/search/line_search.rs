@@ -154,6 +154,7 @@ impl<P> CurveLineSearch<P> {
                 level: Level::at(wide(cost)),
                 // Conjugate gradients and steepest descent give directions of any length.
                 trust: Trust::Guess,
+                fell_short: false,
                 allowance: u64::MAX,
             };
             if let (Some(trial), _) = self.search.search(problem, &task, &mut point)? {

@@ -187,6 +187,7 @@ impl CurveSearch {
             step: Heading::of(curve.basis.1.vector(), gradient),
             level: Level::at(wide(cost)),
             trust: Trust::Sound,
+            fell_short: false,
             allowance: u64::MAX,
         };
         task.level.reference = wide(reference);

@@ -68,6 +68,7 @@ pub(crate) struct Task<'a, P, C> {
     pub step: Heading,
     pub level: Level,
     pub trust: Trust,
+    pub fell_short: bool,
     /// The most evaluations to spend, the accepted point's gradient included.
     pub allowance: u64,
 }

@@ -75,6 +75,7 @@ impl<R, C: CurveFamily> CurveDescent<R, C> {
                         step: plan.step,
                         level: run.costs.level,
                         trust: step.trust,
+                        fell_short: at.secant.cos_gy < -crate::tune("DCOS", 2.0),
                         allowance: budget.left(problem),
                     };
                     self.settings.search.search(problem, &task, &mut point)?

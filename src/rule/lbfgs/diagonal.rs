@@ -2,7 +2,7 @@
 
 use argmin::core::ArgminFloat;
 
-use super::sweeps::{WIDTH, Window};
+use super::column::{Column, WIDTH, Window};
 use crate::tune;
 use crate::vector::lanes::{self, Lanes};
 
@@ -34,9 +34,10 @@ impl Diagonal {
         (self.score >= 0.0).then_some(&self.entries)
     }
 
-    /// Takes the diagonal of the BFGS update of a rescaled `B`. The pair is given as unit vectors,
-    /// with `gain = yᵀy / pᵀy` from before they were scaled.
-    pub fn update<T: ArgminFloat>(&mut self, p: &[T], y: &[T], gain: f64) {
+    /// Takes the diagonal of the BFGS update of a rescaled `B`, given `pᵀp` and `yᵀy`.
+    pub fn update<T: ArgminFloat>(&mut self, pair: &Column<T>, [pp, yy]: [f64; 2]) {
+        let (p, y) = (pair.p.as_slice(), pair.y.as_slice());
+        let gain = pair.scalars.scale(1.0).recip();
         let entries = self.entries.as_mut_slice();
         let read = &*entries;
         let [pbp, ydy] = lanes::sums(
@@ -47,9 +48,8 @@ impl Diagonal {
                 [p * p * b, y * y / b]
             },
         );
-        // The product is 1 for a scalar, and less if B maps p closer to y than that.
-        self.score = tune("SDECAY", SCORE_DECAY) * self.score
-            - (pbp * ydy).ln()
+        // The ratio is 1 for a scalar, and more if B maps p closer to y than that.
+        self.score = tune("SDECAY", SCORE_DECAY) * self.score + (pp * yy / (pbp * ydy)).ln()
             - tune("HANDICAP", HANDICAP);
 
         let inverse_pbp = pbp.recip();

@@ -1,6 +1,8 @@
 //! The limited-memory BFGS step.
 
+mod column;
 mod diagonal;
+mod pair;
 mod sweeps;
 mod two_loop;
 
@@ -22,8 +24,11 @@ const SINGLE_PRECISION_FROM: usize = 4096;
 /// The L-BFGS step `s = −H·g`, where `H` is built from the last few steps and their changes of
 /// gradient.
 ///
-/// On the fast path `H` starts from a diagonal matrix for as long as that predicts the steps
-/// better than a multiple of the identity. The generic path always uses the latter.
+/// It differs from the textbook in two ways, each of which can be switched off:
+///
+/// - Where the cost looks quadratic, each pair is made conjugate to the one before.
+/// - On the fast path, `H` starts from a diagonal matrix for as long as that predicts the steps
+///   better than a multiple of the identity.
 ///
 /// ```
 /// use argmin_curve_search::{CurveDescent, Lbfgs};
@@ -34,11 +39,18 @@ const SINGLE_PRECISION_FROM: usize = 4096;
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub struct Lbfgs<P> {
-    memory: usize,
-    diagonal: bool,
+    options: Options,
     history: Option<History<P>>,
     #[cfg_attr(feature = "serde1", serde(skip, default = "Option::default"))]
     buffer: Option<P>,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
+struct Options {
+    memory: usize,
+    diagonal: bool,
+    conjugation: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -56,11 +68,14 @@ impl<P> Default for Lbfgs<P> {
 }
 
 impl<P> Lbfgs<P> {
-    /// The rule with a memory of 10 pairs and the self-switching diagonal.
+    /// The rule with a memory of 10 pairs, the diagonal and the conjugation.
     pub fn new() -> Self {
         Self {
-            memory: DEFAULT_MEMORY,
-            diagonal: true,
+            options: Options {
+                memory: DEFAULT_MEMORY,
+                diagonal: true,
+                conjugation: true,
+            },
             history: None,
             buffer: None,
         }
@@ -75,14 +90,21 @@ impl<P> Lbfgs<P> {
         if memory == 0 {
             return Err(invalid("the memory must lie in [1, ∞), but is 0".into()));
         }
-        self.memory = memory;
+        self.options.memory = memory;
         Ok(self)
     }
 
-    /// Allows or forbids the diagonal initial matrix. Without it this is textbook L-BFGS.
+    /// Allows or forbids the diagonal initial matrix.
     #[must_use]
     pub fn with_diagonal(mut self, diagonal: bool) -> Self {
-        self.diagonal = diagonal;
+        self.options.diagonal = diagonal;
+        self
+    }
+
+    /// Allows or forbids the correction of each pair by the one before.
+    #[must_use]
+    pub fn with_conjugation(mut self, conjugation: bool) -> Self {
+        self.options.conjugation = conjugation;
         self
     }
 }
@@ -95,26 +117,31 @@ impl<O, P: Vector<F>, F: ArgminFloat> StepRule<O, P, F> for Lbfgs<P> {
         if self.history.is_none() && at.secant.scale().is_none() {
             return Ok(Step::guess(at));
         }
-        let (memory, diagonal) = (self.memory, self.diagonal);
+        let options = self.options;
         let is_single = size_of::<F>() <= size_of::<f32>()
             || at.length >= crate::tune("SINGLE", SINGLE_PRECISION_FROM as f64) as usize;
         let history = self
             .history
             .get_or_insert_with(|| match slice::<P, F>(at.param) {
-                None => History::Generic(TwoLoop::new(memory)),
-                Some(_) if is_single => History::Single(Sweeps::new(memory, diagonal)),
-                Some(_) => History::Double(Sweeps::new(memory, diagonal)),
+                None => History::Generic(TwoLoop::new()),
+                Some(_) if is_single => History::Single(Sweeps::new()),
+                Some(_) => History::Double(Sweeps::new()),
             });
 
         let buffer = self.buffer.get_or_insert_with(|| at.param.clone());
         let slices = [previous.0, previous.1, at.param, at.gradient].map(slice::<P, F>);
         match (history, slices, slice_mut(buffer)) {
-            (History::Generic(pairs), ..) => *buffer = pairs.step(previous, at),
+            (History::Generic(pairs), ..) => {
+                if at.secant.scale().is_some() {
+                    pairs.push(previous, at, options);
+                }
+                *buffer = pairs.step(at.gradient);
+            }
             (History::Double(pairs), [Some(x0), Some(g0), Some(x), Some(g)], Some(step)) => {
-                pairs.step([x0, g0, x, g], &at.secant, step);
+                pairs.step([x0, g0, x, g], &at.secant, options, step);
             }
             (History::Single(pairs), [Some(x0), Some(g0), Some(x), Some(g)], Some(step)) => {
-                pairs.step([x0, g0, x, g], &at.secant, step);
+                pairs.step([x0, g0, x, g], &at.secant, options, step);
             }
             // A checkpoint from a build with another fast path. The solver answers a zero step
             // with a restart.

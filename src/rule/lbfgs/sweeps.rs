@@ -4,112 +4,83 @@
 //! at hand, its coefficients follow from `Pᵀg` and `Yᵀr` by two small triangular solves, and the
 //! history is read 3m times: for `Pᵀg`, for `r = H₀·(g − Y·a)` with `Yᵀr`, and for `r + P·b`.
 
+use std::mem::take;
+
 use argmin::core::ArgminFloat;
 
+use super::Options;
+use super::column::{Column, Window};
 use super::diagonal::Diagonal;
-use crate::vector::Secant;
-use crate::vector::lanes::{self, Lanes};
-
-/// One cache line of `f32`, so that no sweep has to fetch a line twice.
-pub(super) const WIDTH: usize = 16;
-pub(super) type Window = lanes::Window<WIDTH>;
-
-/// A step `p` and its change of gradient `y`, as unit vectors padded with zeros to whole windows.
-#[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
-struct Pair<T> {
-    p: Vec<T>,
-    y: Vec<T>,
-    cosine: f64,
-    /// `‖p‖/‖y‖` before they were scaled.
-    ratio: f64,
-    /// `pᵀg` for the latest gradient.
-    p_dot_g: f64,
-    /// The products of `y` with the `p` of each older pair, newest first.
-    y_dot_older: Vec<f64>,
-    /// The pair's coefficient in the sweep under way.
-    #[cfg_attr(feature = "serde1", serde(skip))]
-    weight: f64,
-    /// Its partial sums in the sweep under way.
-    #[cfg_attr(feature = "serde1", serde(skip))]
-    partial: Lanes<WIDTH>,
-}
+use crate::vector::{Secant, lanes};
 
 /// The pairs, newest first, with elements `T`.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Sweeps<T> {
-    memory: usize,
-    pairs: Vec<Pair<T>>,
-    wants_diagonal: bool,
+    pairs: Vec<Column<T>>,
     diagonal: Option<Diagonal>,
-    /// `pᵀy / yᵀy` of the newest pair.
+    /// Without the diagonal, the initial matrix is this multiple of the identity.
     scale: f64,
 }
 
 impl<T: ArgminFloat> Sweeps<T> {
-    pub fn new(memory: usize, wants_diagonal: bool) -> Self {
+    pub fn new() -> Self {
         Self {
-            memory,
             pairs: Vec::new(),
-            wants_diagonal,
             diagonal: None,
             scale: 0.0,
         }
     }
 
-    /// Learns from the step from `x0` to `x`, if it met positive curvature, and writes `−H·g`.
-    pub fn step<F: ArgminFloat>(&mut self, points: [&[F]; 4], secant: &Secant, out: &mut [F]) {
+    /// Learns from the step between `points = [x₀, g₀, x, g]`, if it met positive curvature, and
+    /// writes `−H·g` to `out`.
+    pub fn step<F: ArgminFloat>(
+        &mut self,
+        points: [&[F]; 4],
+        secant: &Secant,
+        options: Options,
+        out: &mut [F],
+    ) {
         let [.., g] = points;
-        if let Some(scale) = secant.scale() {
-            self.scale = scale;
-            self.push(points, secant);
+        let correction = secant.scale().map(|_| self.push(points, secant, options));
+        self.project_gradient(g);
+        if let Some(correction) = correction {
+            self.fill_products(secant.y, correction);
         }
-        self.project_gradient(g, secant.scale().map(|_| secant.y));
         self.solve_for_a();
         self.apply_initial_matrix(g, out);
         self.solve_for_b();
         self.add_steps(out);
     }
 
-    /// Stores the new pair, in the oldest one's buffers once the memory is full.
-    fn push<F: ArgminFloat>(&mut self, [x0, g0, x, g]: [&[F]; 4], secant: &Secant) {
-        let padded_length = x.len().next_multiple_of(WIDTH);
-        if self.pairs.len() < self.memory {
-            self.pairs.push(Pair {
-                p: vec![T::zero(); padded_length],
-                y: vec![T::zero(); padded_length],
-                cosine: 0.0,
-                ratio: 0.0,
-                p_dot_g: 0.0,
-                y_dot_older: Vec::new(),
-                weight: 0.0,
-                partial: Lanes::ZERO,
-            });
+    /// Stores the new pair, in the oldest one's buffers once the memory is full. Returns the
+    /// multiple of the last `y` that was subtracted from the new one.
+    fn push<F: ArgminFloat>(
+        &mut self,
+        points: [&[F]; 4],
+        secant: &Secant,
+        options: Options,
+    ) -> f64 {
+        if self.pairs.len() < options.memory {
+            self.pairs.push(Column::new(points[0].len()));
         }
         self.pairs.rotate_right(1);
-        let pair = &mut self.pairs[0];
-        (pair.cosine, pair.ratio) = (secant.cos_py, secant.p / secant.y);
-        let (p, y) = (pair.p.as_mut_slice(), pair.y.as_mut_slice());
-        let (to_unit_p, to_unit_y) = (secant.p.recip(), secant.y.recip());
-        lanes::for_each(
-            x.len(),
-            #[inline(always)]
-            move |at: Window| {
-                at.padded().store(p, (at.load(x) - at.load(x0)) * to_unit_p);
-                at.padded().store(y, (at.load(g) - at.load(g0)) * to_unit_y);
-            },
-        );
+        let (new, older) = self.pairs.split_at_mut(1);
+        let (new, last) = (&mut new[0], older.first().filter(|_| options.conjugation));
+        new.load(points, secant);
+        let corrected = last.and_then(|last| new.conjugate(last));
+        let (correction, squares) = corrected.unwrap_or((0.0, [1.0, 1.0]));
 
-        if self.wants_diagonal {
-            let new = || Diagonal::new(padded_length, self.scale);
-            let diagonal = self.diagonal.get_or_insert_with(new);
-            diagonal.update(&pair.p, &pair.y, self.scale.recip());
+        self.scale = new.scalars.scale(squares[1]);
+        if options.diagonal {
+            let first = || Diagonal::new(new.p.len(), self.scale);
+            self.diagonal.get_or_insert_with(first).update(new, squares);
         }
+        correction
     }
 
-    /// The first sweep, `Pᵀg`. If a pair is new, the change of `Pᵀg` over `‖y‖` is its `Pᵀy`.
-    fn project_gradient<F: ArgminFloat>(&mut self, g: &[F], new_y_norm: Option<f64>) {
+    /// The first sweep: `Pᵀg`, into the weights.
+    fn project_gradient<F: ArgminFloat>(&mut self, g: &[F]) {
         let pairs = self.pairs.as_mut_slice();
         lanes::for_each(
             g.len(),
@@ -121,29 +92,36 @@ impl<T: ArgminFloat> Sweeps<T> {
                 }
             },
         );
-
-        let mut column = new_y_norm.map(|_| std::mem::take(&mut self.pairs[0].y_dot_older));
-        column.iter_mut().for_each(Vec::clear);
-        for (age, pair) in self.pairs.iter_mut().enumerate() {
-            let p_dot_g = std::mem::take(&mut pair.partial).sum();
-            if let (Some(column), Some(y_norm), 1..) = (&mut column, new_y_norm, age) {
-                column.push((p_dot_g - pair.p_dot_g) / y_norm);
-            }
-            pair.p_dot_g = p_dot_g;
+        for pair in &mut self.pairs {
+            pair.weight = take(&mut pair.partial).sum();
         }
-        if let Some(column) = column {
-            self.pairs[0].y_dot_older = column;
+    }
+
+    /// The new pair's `Pᵀy` needs no sweep: it is the change of `Pᵀg`, less the correction.
+    fn fill_products(&mut self, y_norm: f64, correction: f64) {
+        let [new, older @ ..] = self.pairs.as_mut_slice() else {
+            return;
+        };
+        new.y_dot_older.clear();
+        if let Some(last) = older.first() {
+            let last_products = [&last.scalars.curvature]
+                .into_iter()
+                .chain(&last.y_dot_older);
+            new.y_dot_older
+                .extend(older.iter().zip(last_products).map(|(pair, product)| {
+                    (pair.weight - pair.p_dot_g) / y_norm - correction * product
+                }));
         }
     }
 
     /// The coefficients of the recursion's first loop, from the newest pair to the oldest.
     fn solve_for_a(&mut self) {
         for pair in &mut self.pairs {
-            pair.weight = pair.p_dot_g;
+            pair.p_dot_g = pair.weight;
         }
         let mut rest = self.pairs.as_mut_slice();
         while let [pair, older @ ..] = rest {
-            pair.weight /= pair.cosine;
+            pair.weight /= pair.scalars.curvature;
             for (other, product) in older.iter_mut().zip(&pair.y_dot_older) {
                 other.weight -= pair.weight * product;
             }
@@ -180,15 +158,15 @@ impl<T: ArgminFloat> Sweeps<T> {
         for age in (0..self.pairs.len()).rev() {
             let (newer, older) = self.pairs.split_at_mut(age + 1);
             let pair = &mut newer[age];
-            let mut y_dot_r = std::mem::take(&mut pair.partial).sum();
+            let mut y_dot_r = take(&mut pair.partial).sum();
             for (other, product) in older.iter().zip(&pair.y_dot_older) {
                 y_dot_r += other.weight * product;
             }
-            pair.weight = pair.ratio * pair.weight - y_dot_r / pair.cosine;
+            pair.weight = pair.scalars.ratio * pair.weight - y_dot_r / pair.scalars.curvature;
         }
     }
 
-    /// The third sweep, `s = −(r + P·b)`.
+    /// The third sweep: `s = −(r + P·b)`.
     fn add_steps<F: ArgminFloat>(&self, out: &mut [F]) {
         let pairs = self.pairs.as_slice();
         lanes::for_each(

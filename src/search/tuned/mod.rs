@@ -29,7 +29,7 @@ const STRETCH_THRESHOLD: f64 = 2.5;
 const MAX_STRETCH: f64 = 10.0;
 const MAX_STRETCHES: usize = 20;
 /// A guessed length is corrected if the model puts the minimum further off than this share.
-const GUESS_TOLERANCE: f64 = 0.1;
+const GUESS_TOLERANCE: f64 = 0.001;
 
 pub(super) fn search<O, P, C, F>(
     settings: &CurveSearch,
@@ -43,6 +43,7 @@ where
 {
     let task = trials.task;
     let mut place = Place::at(settings.initial_step);
+    let mut ceiling = f64::INFINITY;
     let (mut lengthenings, mut failures) = (0, 0);
     while trials.may_continue(MAX_TRIALS) {
         let verdict = judge(trials, place)?;
@@ -53,11 +54,15 @@ where
             lengthenings += 1;
             place = place.stretched(LENGTHENING);
         } else if !passes(settings, task, &verdict) {
+            ceiling = place.stretch;
             place = retreat(settings, task, &verdict, failures);
             failures += 1;
         } else if failures == 0 {
-            return improve(trials, verdict).map(Some);
+            return improve(trials, verdict, f64::INFINITY).map(Some);
         } else if verdict.is_corroborated(task.level.cost) {
+            if tune("IAS", 1.0) > 0.0 && verdict.trial.place.t == 1.0 {
+                return improve(trials, verdict, ceiling).map(Some);
+            }
             return Ok(Some(verdict.trial));
         } else {
             break;
@@ -125,6 +130,7 @@ const BISECTIONS: usize = 8;
 fn improve<O, P, C, F>(
     trials: &mut Trials<O, P, C>,
     mut best: Verdict<P>,
+    ceiling: f64,
 ) -> Result<Trial<P>, Error>
 where
     O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
@@ -132,9 +138,27 @@ where
     C: CurveFamily,
     F: ArgminFloat,
 {
-    for _ in 0..MAX_STRETCHES {
-        let fraction = best.best_fraction();
-        let is_short = fraction > tune("STH", STRETCH_THRESHOLD);
+    let doubling = trials.task.fell_short
+        && best.best_fraction() > tune("DTH", 1.2)
+        && best.trial.gradient.is_none();
+    for round in 0..MAX_STRETCHES {
+        let room = (ceiling / best.trial.place.stretch).sqrt();
+        if room < tune("ROOM", 2.0)
+            && (tune("EXS", 0.0) == 0.0 || trials.task.trust != Trust::Guess)
+        {
+            break;
+        }
+        let mut fraction = best.best_fraction();
+        let mut is_short = fraction
+            > if trials.task.trust == Trust::Rough {
+                tune("STR", 4.0)
+            } else {
+                tune("STH", STRETCH_THRESHOLD)
+            };
+        if doubling && (round == 0 || fraction > tune("DSTOP", 0.0)) {
+            fraction = fraction.max(tune("DF", 2.0));
+            is_short = true;
+        }
         let tolerance = match trials.task.trust {
             Trust::Guess => tune("TOLG", GUESS_TOLERANCE),
             Trust::Rough => tune("TOLR", 1e9),
@@ -147,7 +171,7 @@ where
         let place = best
             .trial
             .place
-            .stretched(fraction.min(tune("MAXS", MAX_STRETCH)));
+            .stretched(fraction.min(tune("MAXS", MAX_STRETCH)).min(room));
         let candidate = judge(trials, place)?;
         if candidate.change < best.change {
             best = candidate;
