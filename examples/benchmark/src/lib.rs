@@ -1,4 +1,10 @@
 //! Test problems, and the experiments that run solvers on them.
 
+pub mod commands;
 mod kernels;
+mod measure;
 pub mod problems;
+mod report;
+mod selection;
+mod solvers;
+mod variant;

@@ -1,0 +1,52 @@
+//! The command line.
+
+mod overhead;
+mod paper;
+mod peers;
+mod runs;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Args, Parser};
+
+/// Repeats the paper's experiments, and measures argmin-curve-search against its peers
+#[derive(Parser)]
+pub enum Command {
+    /// The paper's experiments: CS and CS_NMT against GD, M_HB, M_RES and M_BETA
+    Paper(paper::Options),
+    /// Evaluations and time to solution, beside argmin's and basin's L-BFGS and CG
+    ///
+    /// Runs lbfgs, heavy-ball, paper, argmin-lbfgs, argmin-cg, basin-lbfgs and basin-cg. --solvers
+    /// also knows lbfgs-line and heavy-ball-line (no curve), lbfgs-scalar (no diagonal), and the
+    /// solvers on other types that `overhead` runs.
+    Peers(peers::Options),
+    /// Time outside the user's function, and peak memory, by number of variables
+    ///
+    /// Runs the standard solvers of `peers`. Up to a million variables it also runs lbfgs-generic,
+    /// heavy-ball-generic and argmin-lbfgs-generic on a newtype, and lbfgs-ndarray,
+    /// argmin-lbfgs-vec and basin-lbfgs-vec. Otherwise ours run on Vec, and the peers on ndarray.
+    Overhead(overhead::Options),
+}
+
+impl Command {
+    /// Runs the experiment, saves its results and prints its summary.
+    pub fn run(&self) -> Result<()> {
+        match self {
+            Self::Paper(options) => paper::run(options),
+            Self::Peers(options) => peers::run(options),
+            Self::Overhead(options) => overhead::run(options),
+        }
+    }
+}
+
+/// The options of every command.
+#[derive(Args)]
+struct Common {
+    /// Where to write the CSV, Markdown and SVG files
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Run only these solvers, separated by commas
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    solvers: Vec<String>,
+}

@@ -1,0 +1,8 @@
+//! The benchmark program.
+
+use benchmark::commands::Command;
+use clap::Parser;
+
+fn main() -> anyhow::Result<()> {
+    Command::parse().run()
+}
