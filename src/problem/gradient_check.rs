@@ -1,0 +1,203 @@
+//! Comparing a problem's gradient with differences of its cost.
+
+use super::slope_error::estimate;
+use super::stencil::for_each_axis;
+use argmin::core::{ArgminError, ArgminFloat, CostFunction, Error, Gradient};
+use std::fmt;
+use std::ops::IndexMut;
+
+/// The report lists this many components: enough to show a pattern, few enough to read.
+const LISTED: usize = 5;
+
+/// Compares the gradient of `problem` at `point` with finite differences of its cost.
+///
+/// A component fails if it is not finite, or if it is further from the differences than their own
+/// estimated error allows, so there is no tolerance to choose. Check at a point that is not special:
+/// at a minimum or at zero, a wrong term may vanish.
+///
+/// It takes the parameter types of [`FiniteDifferences`](crate::FiniteDifferences). A component
+/// ordinarily needs two costs, and a doubtful one some thirty to sixty more.
+///
+/// ```
+/// use argmin_curve_search::{CostAndGradient, check_gradient};
+///
+/// let problem = CostAndGradient::new(|x: &Vec<f64>| {
+///     Ok((x[0].sin() + x[1].cos(), vec![x[0].cos(), x[1].sin()])) // A minus sign is missing.
+/// });
+/// let check = check_gradient(&problem, &vec![0.3, 0.8])?;
+/// assert!(!check.passed());
+/// assert_eq!(check.worst()[0].index(), 1);
+/// println!("{check}");
+/// # Ok::<(), argmin::core::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`ArgminError::InvalidParameter`] if the point is empty, the point or its cost is not finite, or
+/// the gradient has another length. The problem's own errors are passed on unchanged.
+pub fn check_gradient<O, P, F>(problem: &O, point: &P) -> Result<GradientCheck, Error>
+where
+    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    P: Clone + IndexMut<usize, Output = F>,
+    for<'a> &'a P: IntoIterator,
+    F: ArgminFloat,
+{
+    let invalid = |cause: String| {
+        let text = format!("cannot check the gradient: {cause}");
+        Err(ArgminError::InvalidParameter { text }.into())
+    };
+    let len = point.into_iter().count();
+    if len == 0 {
+        return invalid("the point is empty".into());
+    }
+    if let Some(i) = (0..len).find(|&i| !point[i].is_finite()) {
+        return invalid(format!("component {i} of the point is {}", point[i]));
+    }
+    let cost = problem.cost(point)?;
+    if !cost.is_finite() {
+        return invalid(format!("the cost at the point is {cost}"));
+    }
+    let gradient = problem.gradient(point)?;
+    let found = (&gradient).into_iter().count();
+    if found != len {
+        return invalid(format!(
+            "it has length {found}, but the point has length {len}"
+        ));
+    }
+
+    let (mut worst, mut inconclusive) = (Vec::new(), 0);
+    let wide = |value: F| value.to_f64().unwrap_or(f64::NAN);
+    for_each_axis::<O, P, F>(problem, point, cost, |index, axis| {
+        let estimate = estimate(axis, gradient[index])?;
+        let component = GradientMismatch {
+            index,
+            given: wide(gradient[index]),
+            estimated: wide(estimate.slope),
+            error: wide(estimate.error),
+        };
+        if component.excess() > 1.0 {
+            worst.push(component);
+        } else if component.error > component.given.abs() / 4.0 {
+            // Doubling moves a value by half its new size, which error on both sides could cover.
+            inconclusive += 1;
+        }
+        Ok(())
+    })?;
+    worst.sort_by(|a, b| b.excess().total_cmp(&a.excess()));
+    Ok(GradientCheck {
+        len,
+        worst,
+        inconclusive,
+    })
+}
+
+/// What [`check_gradient`] found. Print it for a report.
+#[derive(Clone, Debug)]
+#[must_use = "a wrong gradient is not an `Err`: ask `passed()`"]
+pub struct GradientCheck {
+    len: usize,
+    worst: Vec<GradientMismatch>,
+    inconclusive: usize,
+}
+
+impl GradientCheck {
+    /// Whether every component agrees with the differences, within their error.
+    pub fn passed(&self) -> bool {
+        self.worst.is_empty()
+    }
+
+    /// The components that failed, the worst first.
+    pub fn worst(&self) -> &[GradientMismatch] {
+        &self.worst
+    }
+
+    /// How many components passed, but are so small beside the differences' error that a factor of
+    /// 2 might have passed too.
+    pub fn inconclusive(&self) -> usize {
+        self.inconclusive
+    }
+}
+
+impl fmt::Display for GradientCheck {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let (len, failed) = (self.len, self.worst.len());
+        match failed {
+            0 => write!(
+                f,
+                "The gradient agrees with finite differences in {len} of {len} components."
+            )?,
+            _ => write!(
+                f,
+                "The gradient disagrees with finite differences in {failed} of {len} components:"
+            )?,
+        }
+        for component in self.worst.iter().take(LISTED) {
+            write!(f, "\n  {component}")?;
+        }
+        if failed > LISTED {
+            write!(f, "\n  and {} more", failed - LISTED)?;
+        }
+        match self.inconclusive {
+            0 => Ok(()),
+            n => write!(
+                f,
+                "\nToo small to verify here: {n} of {len}. Check at another point too."
+            ),
+        }
+    }
+}
+
+/// A component that failed [`check_gradient`].
+#[derive(Clone, Copy, Debug)]
+pub struct GradientMismatch {
+    index: usize,
+    given: f64,
+    estimated: f64,
+    error: f64,
+}
+
+impl GradientMismatch {
+    /// Its position in the gradient, from 0.
+    pub fn index(&self) -> usize {
+        self.index
+    }
+
+    /// The value that the problem's gradient gave.
+    pub fn given(&self) -> f64 {
+        self.given
+    }
+
+    /// The value that differences gave, or NaN if the cost is not finite on either side.
+    pub fn estimated(&self) -> f64 {
+        self.estimated
+    }
+
+    /// The gap between the two values, in units of the error allowed.
+    fn excess(&self) -> f64 {
+        match (self.given - self.estimated).abs() {
+            0.0 => 0.0,
+            gap if gap.is_finite() => gap / self.error,
+            _ => f64::INFINITY,
+        }
+    }
+}
+
+impl fmt::Display for GradientMismatch {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self {
+            index,
+            given,
+            estimated,
+            error,
+        } = self;
+        write!(
+            f,
+            "[{index}] given {given:.6e}, estimated {estimated:.6e} ± {error:.0e}"
+        )?;
+        // The ratio gives away the usual slips: −1 for a sign, 2 or 0.5 for a square.
+        match given / estimated {
+            ratio if ratio.is_normal() => write!(f, " (ratio {ratio:.4})"),
+            _ => Ok(()),
+        }
+    }
+}
