@@ -10,8 +10,10 @@ use argmin::core::{Error, Executor, IterState, KV, State, TerminationReason};
 use argmin_curve_search::{AtomicCheckpoint, CostAndGradient, CurveDescent};
 use indicatif::{ProgressBar, ProgressStyle};
 
-/// Enough for some seconds of a release build.
-const DEFAULT_SPRINGS: usize = 10_000;
+/// Enough for some seconds.
+const DEFAULT_SPRINGS: usize = 3_000;
+/// Setting any limit lifts the solver's default budget, which a long chain would spend.
+const MAX_ITERS: u64 = 10_000_000;
 /// A save costs as much as dozens of these cheap iterations.
 const SAVE_EVERY: u64 = 500;
 
@@ -64,7 +66,7 @@ fn main() -> Result<(), Error> {
     let progress = Progress(ProgressBar::no_length().with_style(style));
     let problem = CostAndGradient::new(|x: &Vec<f64>| Ok(chain(x)));
     let result = Executor::new(problem, CurveDescent::lbfgs())
-        .configure(|state| state.param(vec![0.0; springs]))
+        .configure(|state| state.param(vec![0.0; springs]).max_iters(MAX_ITERS))
         .add_observer(progress, ObserverMode::Every(10))
         .checkpointing(AtomicCheckpoint::new(
             &path,

@@ -9,7 +9,7 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 const MAGIC: &[u8; 8] = b"ARGMINCS";
-/// Raise this whenever the header or a solver's serialised form changes.
+/// Raise this whenever the header or the payload's encoding changes.
 const VERSION: u32 = 1;
 /// The magic string, the version, the length and the checksum.
 const HEADER_LEN: usize = 8 + 4 + 8 + 4;

@@ -1,7 +1,7 @@
 //! `FiniteDifferences` against derivatives known in closed form.
 
-use argmin::core::{CostFunction, Error, Gradient};
-use argmin_curve_search::FiniteDifferences;
+use argmin::core::{CostFunction, Error, Executor, Gradient};
+use argmin_curve_search::{CurveDescent, FiniteDifferences};
 use nalgebra::{DVector, Vector3};
 use ndarray::{Array1, array, s};
 use std::cell::Cell;
@@ -101,6 +101,7 @@ fn a_large_constant_does_not_hide_the_slope() {
         assert_slope(|x| x * x - 1e12, x, 2.0 * x, [3e-3; 2]);
         assert_slope(|x| x.sin() + 1e9, x, x.cos(), [1e-3; 2]);
     }
+    assert_slope(|x| x / 1e9 + 1e9, 1.0, 1e-9, [1e-12; 2]);
     assert_slope(|x| x.ln() + 1e9, 1e-8, 1e8, [1e5; 2]);
     assert_slope(|x| x.ln() + 1e12, 1e-8, 1e8, [1e7; 2]);
 }
@@ -210,6 +211,31 @@ fn an_error_at_any_call_passes_unchanged() {
                     .unwrap_err()
                     .is::<std::fmt::Error>()
             );
+        }
+    }
+}
+
+#[test]
+fn a_solver_reaches_the_minimum_at_any_scale() {
+    for scale in [1e-9, 1.0, 1e9] {
+        for (constant, tolerance) in [(0.0, 1e-4), (1.0, 1e-6), (1e9, 1e-2)] {
+            for start in [[-1.2, 1.0], [0.0, 0.0]] {
+                let rosenbrock = |x: &Vec<f64>| {
+                    let (x, y) = (x[0] / scale, x[1] / scale);
+                    Ok(constant + ((1.0 - x).powi(2) + 100.0 * (y - x * x).powi(2)))
+                };
+                for problem in both(rosenbrock) {
+                    let run = Executor::new(problem, CurveDescent::lbfgs())
+                        .configure(|state| state.param(start.map(|x| x * scale).to_vec()));
+                    let state = run.run().unwrap().state;
+                    let best = state.best_param.unwrap();
+                    let is_close = best.iter().all(|x| (x / scale - 1.0).abs() < tolerance);
+                    assert!(
+                        is_close,
+                        "scale {scale:e}, constant {constant:e}, from {start:?}: {best:?}"
+                    );
+                }
+            }
         }
     }
 }

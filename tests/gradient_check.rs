@@ -74,11 +74,9 @@ fn units_and_constants_do_not_change_the_verdict() {
                             (unit * (constant + exp), vec![factor * unit * exp / scale])
                         };
                         let check = check(f, &[t * scale]).unwrap();
-                        // Such a point hides its scale, and the constant hides the rest.
-                        let hidden = t == 1e-12 && scale == 1e9 && constant > 0.0;
                         let is_right = check.passed() == (factor == 1.0);
                         assert!(
-                            is_right || hidden && check.inconclusive() == 1,
+                            is_right,
                             "{unit:e} {scale:e} {constant:e} {t:e} {factor}: {check}"
                         );
                     }

@@ -38,8 +38,9 @@ use std::ops::IndexMut;
 ///
 /// # Limits
 ///
-/// - A step may leave the domain or cross zero. Return NaN or an infinity there: an `Err` is passed
-///   on unchanged, and ends the run. Where the cost itself is not finite, the gradient is NaN.
+/// - A step may leave the domain, and goes far for a variable that has no effect on the cost. Return
+///   NaN or an infinity there: an `Err` is passed on unchanged, and ends the run. Where the cost
+///   itself is not finite, the gradient is NaN.
 /// - The cost must be smooth, with no noise beyond rounding. Terms that cancel count as noise:
 ///   write `x.exp_m1() - x`, not `x.exp() - 1.0 - x`, if the minimum is at zero.
 /// - A variable that is far larger than the distance over which the cost changes, such as a

@@ -2,7 +2,9 @@
 
 use super::slope_error::estimate;
 use super::stencil::for_each_axis;
-use argmin::core::{ArgminError, ArgminFloat, CostFunction, Error, Gradient};
+use crate::error::invalid;
+use crate::vector::wide;
+use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 use std::fmt;
 use std::ops::IndexMut;
 
@@ -33,7 +35,7 @@ const LISTED: usize = 5;
 ///
 /// # Errors
 ///
-/// [`ArgminError::InvalidParameter`] if the point is empty, the point or its cost is not finite, or
+/// `ArgminError::InvalidParameter` if the point is empty, the point or its cost is not finite, or
 /// the gradient has another length. The problem's own errors are passed on unchanged.
 pub fn check_gradient<O, P, F>(problem: &O, point: &P) -> Result<GradientCheck, Error>
 where
@@ -42,31 +44,27 @@ where
     for<'a> &'a P: IntoIterator,
     F: ArgminFloat,
 {
-    let invalid = |cause: String| {
-        let text = format!("cannot check the gradient: {cause}");
-        Err(ArgminError::InvalidParameter { text }.into())
-    };
+    let refuse = |cause: String| Err(invalid(format!("cannot check the gradient: {cause}")));
     let len = point.into_iter().count();
     if len == 0 {
-        return invalid("the point is empty".into());
+        return refuse("the point is empty".into());
     }
     if let Some(i) = (0..len).find(|&i| !point[i].is_finite()) {
-        return invalid(format!("component {i} of the point is {}", point[i]));
+        return refuse(format!("component {i} of the point is {}", point[i]));
     }
     let cost = problem.cost(point)?;
     if !cost.is_finite() {
-        return invalid(format!("the cost at the point is {cost}"));
+        return refuse(format!("the cost at the point is {cost}"));
     }
     let gradient = problem.gradient(point)?;
     let found = (&gradient).into_iter().count();
     if found != len {
-        return invalid(format!(
+        return refuse(format!(
             "it has length {found}, but the point has length {len}"
         ));
     }
 
     let (mut worst, mut inconclusive) = (Vec::new(), 0);
-    let wide = |value: F| value.to_f64().unwrap_or(f64::NAN);
     for_each_axis::<O, P, F>(problem, point, cost, |index, axis| {
         let estimate = estimate(axis, gradient[index])?;
         let component = GradientMismatch {

@@ -1,7 +1,8 @@
 //! A slope with an estimate of its own error, from differences over a ladder of steps.
 
-use super::stencil::{Axis, Stencil, constant};
-use super::step_size::{central, longest_step, unit_step};
+use super::stencil::{Axis, Stencil};
+use super::step_size::{central, unit_step};
+use crate::vector::narrow;
 use argmin::core::{ArgminFloat, Error};
 use std::ops::RangeInclusive;
 
@@ -33,7 +34,7 @@ pub(super) fn estimate<F: ArgminFloat>(axis: &mut Axis<F>, claim: F) -> Result<E
     // The ladder of a tiny variable may lie wholly in noise that cancellation hides. Longer steps
     // overrule it if they bear out the claim, and are sharp enough to tell the two apart.
     let far = search_ladder(axis, unit_step(), claim)?;
-    let overrules = (far.slope - claim).abs() <= far.error && far.error * constant(SAFETY) < gap;
+    let overrules = (far.slope - claim).abs() <= far.error && far.error * narrow(SAFETY) < gap;
     Ok(if overrules { far } else { near })
 }
 
@@ -49,11 +50,9 @@ fn search_ladder<F: ArgminFloat>(
     middle: F,
     claim: F,
 ) -> Result<Estimate<F>, Error> {
-    let longest = longest_step(axis.x);
-    let steps = RUNGS.map(|power| middle * constant(RATIO.powi(power)));
     let mut ladder = Vec::new();
-    for step in steps.filter(|&step| step <= longest) {
-        let rung = axis.stencil(step)?;
+    for power in RUNGS {
+        let rung = axis.stencil(middle * narrow(RATIO.powi(power)))?;
         if let Some(estimate) = confirm(&rung, claim) {
             return Ok(estimate);
         }
@@ -82,7 +81,7 @@ fn best_rung<F: ArgminFloat>(ladder: &[Stencil<F>], x: F) -> Estimate<F> {
         let rung = &rungs[2];
         // No gradient is better than its change over the last bit of the variable.
         let last_bit = F::epsilon() * x.abs() / rung.step * (rung.bend / rung.step);
-        let error = (scatter / rung.step + rung.rounding_error() + last_bit) * constant(SAFETY);
+        let error = (scatter / rung.step + rung.rounding_error() + last_bit) * narrow(SAFETY);
         // Long steps can agree with each other by missing what short ones saw.
         if (rung.slope - best.slope).abs() > best.error + error {
             break;

@@ -1,12 +1,8 @@
 //! The parabola through three costs along one variable, and how far rounding lets it be trusted.
 
+use crate::vector::narrow;
 use argmin::core::{ArgminFloat, CostFunction, Error};
 use std::ops::IndexMut;
-
-/// A constant in the problem's precision.
-pub(super) fn constant<F: ArgminFloat>(value: f64) -> F {
-    F::from_f64(value).unwrap_or_else(F::nan)
-}
 
 /// The cost as a function of one variable, with the others held still.
 pub(super) struct Axis<'a, F> {
@@ -114,7 +110,7 @@ impl<F: ArgminFloat> Stencil<F> {
     /// What rounding may add to the slope.
     pub fn rounding_error(&self) -> F {
         // The one-sided weights (3, 4, 1)/2 sum to four times the central ones, (1, 1)/2.
-        let weight = constant::<F>(if self.one_sided { 4.0 } else { 1.0 });
+        let weight = narrow::<F>(if self.one_sided { 4.0 } else { 1.0 });
         weight * self.noise / self.step
     }
 }

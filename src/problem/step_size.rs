@@ -1,6 +1,7 @@
 //! Choosing the step of a difference: too short drowns in rounding, too long leaves the parabola.
 
-use super::stencil::{Axis, Stencil, constant, noise};
+use super::stencil::{Axis, Stencil, noise};
+use crate::vector::narrow;
 use argmin::core::{ArgminFloat, Error};
 
 /// A forward difference needs a rise of `noise/ε^0.25`: half the digits that it has at best.
@@ -22,22 +23,10 @@ const SHRINK: f64 = 0.1;
 /// Shrinking ends when the slope moves by less than this fraction. The truncation error left is
 /// `SHRINK²` times smaller still.
 const SETTLED: f64 = 0.01;
-/// No step exceeds this fraction of the variable's size, or of 1 for a smaller variable.
-const REACH: f64 = 0.25;
 
 /// The central step for a variable of size 1, which balances errors of `h²/6` and `ε/h`.
 pub(super) fn unit_step<F: ArgminFloat>() -> F {
-    (constant::<F>(3.0) * F::epsilon()).cbrt()
-}
-
-/// The longest step that still says something about the slope at `x`.
-pub(super) fn longest_step<F: ArgminFloat>(x: F) -> F {
-    // Zero has no size to go by.
-    if x.is_normal() {
-        constant::<F>(REACH) * x.abs().max(F::one())
-    } else {
-        F::infinity()
-    }
+    (narrow::<F>(3.0) * F::epsilon()).cbrt()
 }
 
 /// The slope from one more cost, or from [`central`] where that cost does not give it.
@@ -45,9 +34,9 @@ pub(super) fn forward<F: ArgminFloat>(axis: &mut Axis<F>) -> Result<F, Error> {
     let has_size = axis.x.is_normal();
     let size = if has_size { axis.x.abs() } else { F::one() };
     // √ε alone is a power of two, which would make round costs that `noise` takes for coarse ones.
-    let ahead = axis.sample((constant::<F>(3.0) * F::epsilon()).sqrt() * size)?;
+    let ahead = axis.sample((narrow::<F>(3.0) * F::epsilon()).sqrt() * size)?;
     let rise = (ahead.cost - axis.cost).abs();
-    let small = F::epsilon().powf(constant(FORWARD_DIGITS));
+    let small = F::epsilon().powf(narrow(FORWARD_DIGITS));
     let is_clear = small * rise > noise(&[axis.cost, ahead.cost]);
     let is_short = has_size || rise < small * axis.cost.abs();
     if ahead.slope.is_finite() && is_clear && is_short {
@@ -65,6 +54,7 @@ pub(super) fn central<F: ArgminFloat>(axis: &mut Axis<F>) -> Result<Stencil<F>, 
     if !has_size || stencil.one_sided || !stencil.slope.is_finite() {
         stencil = shrink(axis, stencil)?;
     }
+    let mut growths = MAX_GROWTHS;
     if has_size && size < F::one() && is_drowned(&stencil) {
         // A small variable is most often one of scale 1 that happens to be near zero.
         let mut unit = axis.stencil(unit_step())?;
@@ -76,9 +66,10 @@ pub(super) fn central<F: ArgminFloat>(axis: &mut Axis<F>) -> Result<Stencil<F>, 
         }
         if has_room && unit.slope.is_finite() && (stencil.is_flat() || agree(&stencil, &unit)) {
             stencil = unit;
+            growths -= 1;
         }
     }
-    grow(axis, stencil)
+    grow(axis, stencil, growths)
 }
 
 /// The factor on the step that would lift the rise or the bend `margin` times clear of the noise.
@@ -87,8 +78,8 @@ fn shortfall<F: ArgminFloat>(stencil: &Stencil<F>, margin: F) -> F {
         return F::infinity();
     }
     let noise = margin * stencil.noise;
-    let for_rise = noise / stencil.rise() / F::epsilon().powf(constant(CENTRAL_DIGITS));
-    let for_bend = (noise / stencil.bend * constant(CLEAR_BEND)).sqrt();
+    let for_rise = noise / stencil.rise() / F::epsilon().powf(narrow(CENTRAL_DIGITS));
+    let for_bend = (noise / stencil.bend * narrow(CLEAR_BEND)).sqrt();
     for_rise.min(for_bend)
 }
 
@@ -102,14 +93,17 @@ fn agree<F: ArgminFloat>(a: &Stencil<F>, b: &Stencil<F>) -> bool {
 }
 
 /// Lengthens a step that drowns in rounding, until truncation error shows.
-fn grow<F: ArgminFloat>(axis: &mut Axis<F>, mut stencil: Stencil<F>) -> Result<Stencil<F>, Error> {
-    let longest = longest_step(axis.x);
-    for _ in 0..MAX_GROWTHS {
-        if !is_drowned(&stencil) || stencil.step >= longest {
+fn grow<F: ArgminFloat>(
+    axis: &mut Axis<F>,
+    mut stencil: Stencil<F>,
+    times: usize,
+) -> Result<Stencil<F>, Error> {
+    for _ in 0..times {
+        if !is_drowned(&stencil) {
             break;
         }
-        let factor = shortfall(&stencil, constant(OVERSHOOT)).min(constant(MAX_GROWTH));
-        let longer = axis.stencil((factor * stencil.step).min(longest))?;
+        let factor = shortfall(&stencil, narrow(OVERSHOOT)).min(narrow(MAX_GROWTH));
+        let longer = axis.stencil(factor * stencil.step)?;
         if !longer.slope.is_finite() || !agree(&stencil, &longer) {
             break;
         }
@@ -124,9 +118,9 @@ fn may_be_too_long<F: ArgminFloat>(stencil: &Stencil<F>, cost: F) -> bool {
     // The slope's relative truncation error is about (bend/rise)², of which √ε is harmless.
     let is_curved = bend > F::epsilon().sqrt().sqrt() * rise;
     let stays_clear =
-        rise.min(bend) * constant(SHRINK * SHRINK / CLEAR_BEND) > F::epsilon() * cost.abs();
+        rise.min(bend) * narrow(SHRINK * SHRINK / CLEAR_BEND) > F::epsilon() * cost.abs();
     // An odd function such as tanh has no bend to show, but it changes by much of its value.
-    let is_steep = rise > cost.abs() * constant(SETTLED);
+    let is_steep = rise > cost.abs() * narrow(SETTLED);
     !stencil.slope.is_finite() || (is_curved && stays_clear) || is_steep
 }
 
@@ -136,16 +130,16 @@ fn shrink<F: ArgminFloat>(axis: &mut Axis<F>, mut long: Stencil<F>) -> Result<St
         if !may_be_too_long(&long, axis.cost) {
             break;
         }
-        let short = axis.stencil(long.step * constant(SHRINK))?;
+        let short = axis.stencil(long.step * narrow(SHRINK))?;
         if long.slope.is_finite() && !short.slope.is_finite() {
             break;
         }
         let change = (long.slope - short.slope).abs() * short.step;
         // At a minimum there is no rise to measure by. The bend serves, if it fell as a parabola's.
-        let is_parabola = long.bend * constant(SHRINK * SHRINK) < short.bend + short.bend;
+        let is_parabola = long.bend * narrow(SHRINK * SHRINK) < short.bend + short.bend;
         let size = short.rise() + if is_parabola { short.bend } else { F::zero() };
         long = short;
-        if change <= size * constant(SETTLED) {
+        if change <= size * narrow(SETTLED) {
             break;
         }
     }

@@ -1,0 +1,43 @@
+//! Takes the gradient from the finitediff crate.
+//!
+//! Its steps are fixed, which suits variables and costs near 1, as here. For other scales, use
+//! `FiniteDifferences`, as `curve_fit.rs` does.
+
+use argmin::core::{CostFunction, Error, Executor, Gradient, State};
+use argmin_curve_search::CurveDescent;
+
+struct Rosenbrock;
+
+impl CostFunction for Rosenbrock {
+    type Param = Vec<f64>;
+    type Output = f64;
+
+    fn cost(&self, x: &Vec<f64>) -> Result<f64, Error> {
+        Ok((1.0 - x[0]).powi(2) + 100.0 * (x[1] - x[0] * x[0]).powi(2))
+    }
+}
+
+impl Gradient for Rosenbrock {
+    type Param = Vec<f64>;
+    type Gradient = Vec<f64>;
+
+    fn gradient(&self, x: &Vec<f64>) -> Result<Vec<f64>, Error> {
+        finitediff::vec::central_diff(&|x| self.cost(x))(x)
+    }
+}
+
+fn main() -> Result<(), Error> {
+    // Ask for no more accuracy than the differences have.
+    let solver = CurveDescent::lbfgs().with_tolerance_grad(1e-6)?;
+    let result = Executor::new(Rosenbrock, solver)
+        .configure(|state| state.param(vec![-1.2, 1.0]))
+        .run()?;
+    println!("{result}");
+
+    let minimiser = result
+        .state()
+        .get_best_param()
+        .expect("a run has a best point");
+    assert!(minimiser.iter().all(|x| (x - 1.0).abs() < 1e-4));
+    Ok(())
+}

@@ -1,0 +1,210 @@
+//! `AtomicCheckpoint`: its format, the files that it refuses, and runs that are killed.
+#![cfg(feature = "serde1")]
+
+use argmin::core::checkpointing::{Checkpoint, CheckpointingFrequency};
+use argmin::core::{ArgminError, Executor, IterState};
+use argmin_curve_search::{AtomicCheckpoint, CostAndGradient, CurveDescent};
+use serde::{Serialize, de::DeserializeOwned};
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+use std::{env, fs, io, thread};
+
+type State<F> = IterState<Vec<F>, Vec<F>, (), (), (), F>;
+
+fn at(path: &Path) -> AtomicCheckpoint {
+    AtomicCheckpoint::new(path, CheckpointingFrequency::Always)
+}
+
+/// Asserts that a file of `bytes` is refused as an `(S, I)` and left alone, and returns the reason.
+fn refusal<S, I>(bytes: &[u8]) -> String
+where
+    S: Serialize + DeserializeOwned,
+    I: Serialize + DeserializeOwned,
+{
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("run.checkpoint");
+    fs::write(&path, bytes).unwrap();
+    let error = Checkpoint::<S, I>::load(&at(&path))
+        .err()
+        .expect("the file was accepted");
+    assert!(
+        error.is::<ArgminError>() && error.to_string().contains("run.checkpoint"),
+        "{error}"
+    );
+    assert_eq!(fs::read(&path).unwrap(), bytes);
+    error.to_string()
+}
+
+/// The checkpoint of the solver `*b"1234"` and the state `*b"56789"`. The CRC-32 of those nine
+/// digits is the algorithm's standard check value, 0xCBF43926.
+const DIGITS: &[u8] = b"ARGMINCS\x01\0\0\0\x09\0\0\0\0\0\0\0\x26\x39\xF4\xCB123456789";
+
+#[test]
+fn the_file_is_as_documented() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("not/yet/made");
+    let load = || at(&path).load().unwrap();
+    assert_eq!(load(), None);
+    at(&path)
+        .save(&[0u64; 30], &"an earlier, longer one".to_owned())
+        .unwrap();
+    at(&path).save(b"1234", b"56789").unwrap();
+    assert_eq!(fs::read(&path).unwrap(), DIGITS);
+    assert_eq!(load(), Some((*b"1234", *b"56789")));
+    assert_eq!(fs::read_dir(path.parent().unwrap()).unwrap().count(), 1);
+}
+
+#[test]
+fn damaged_foreign_and_newer_files_are_refused() {
+    let refusal = refusal::<[u8; 4], [u8; 5]>;
+    for i in 0..DIGITS.len() {
+        assert!(refusal(&DIGITS[..i]).contains("truncated"), "cut at {i}");
+        let mut bytes = DIGITS.to_vec();
+        bytes[i] ^= 0x80;
+        let expected = match i {
+            0..8 => "not a checkpoint",
+            8..12 => "newer format version",
+            12..20 => "truncated",
+            _ => "corrupt",
+        };
+        assert!(refusal(&bytes).contains(expected), "bit flipped at {i}");
+    }
+    assert!(refusal(&[DIGITS, b"0"].concat()).contains("corrupt"));
+    assert!(refusal(b"ARGMINCS\x02\0\0\0").contains("newer format version 2"));
+    assert!(refusal(b"ARGMINCS\0\0\0\0").contains("corrupt"));
+    assert!(refusal(b"x,y\n").contains("not a checkpoint"));
+}
+
+#[test]
+fn another_solver_or_parameter_type_is_refused() {
+    let expected = "another solver or parameter type";
+    assert!(
+        refusal::<u32, u32>(DIGITS).contains(expected),
+        "a byte too many"
+    );
+    assert!(
+        refusal::<u64, u64>(DIGITS).contains(expected),
+        "too few bytes"
+    );
+    assert!(
+        refusal::<Vec<f64>, String>(DIGITS).contains(expected),
+        "a vast length"
+    );
+
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("run");
+    at(&path)
+        .save(&(), &State::<f64>::default().param(vec![1.0, 2.0]))
+        .unwrap();
+    assert!(refusal::<(), State<f32>>(&fs::read(&path).unwrap()).contains(expected));
+
+    solve(Some(&path.with_extension("lbfgs")), 3, || ());
+    let before = fs::read(path.with_extension("lbfgs")).unwrap();
+    fs::write(&path, &before).unwrap();
+    let problem = CostAndGradient::new(|x: &Vec<f64>| Ok((x[0], vec![1.0])));
+    let other = Executor::new(problem, CurveDescent::heavy_ball()).checkpointing(at(&path));
+    assert!(other.run().err().unwrap().to_string().contains(expected));
+    assert_eq!(fs::read(&path).unwrap(), before);
+}
+
+#[test]
+fn a_failed_save_keeps_the_last_checkpoint() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("run");
+    fs::write(&path, DIGITS).unwrap();
+    fs::create_dir(path.with_extension("partial")).unwrap();
+    let error = at(&path).save(&1u8, &2u8).unwrap_err();
+    assert!(
+        error.is::<io::Error>() && error.to_string().contains("cannot write"),
+        "{error}"
+    );
+    assert_eq!(fs::read(&path).unwrap(), DIGITS);
+
+    assert!(at(Path::new("")).save(&1u8, &2u8).is_err());
+    assert!(Checkpoint::<u8, u8>::load(&at(directory.path())).is_err());
+}
+
+/// Large enough that saving takes most of an iteration, so that most kills land in a save.
+const SPRINGS: usize = 2000;
+const ITERATIONS: u64 = 400;
+const KILLS: u64 = 40;
+/// Tells a copy of this test binary that it is the child, and where its checkpoint is.
+const CHILD_PATH: &str = "ATOMIC_CHECKPOINT_TEST_PATH";
+
+/// Relaxes a chain of springs, calling `on_evaluation` at each point.
+fn solve(checkpoint: Option<&Path>, iterations: u64, on_evaluation: impl Fn()) -> State<f64> {
+    let chain = CostAndGradient::new(|x: &Vec<f64>| {
+        on_evaluation();
+        let (mut cost, mut gradient) = (0.0, vec![0.0; x.len()]);
+        for i in 1..x.len() {
+            let stretch = x[i] - x[i - 1] - 1.0;
+            cost += stretch * stretch / 2.0;
+            gradient[i] += stretch;
+            gradient[i - 1] -= stretch;
+        }
+        Ok((cost, gradient))
+    });
+    let mut executor = Executor::new(chain, CurveDescent::lbfgs())
+        .configure(|state| state.param(vec![0.0; SPRINGS]).max_iters(iterations))
+        .ctrlc(false);
+    if let Some(path) = checkpoint {
+        executor = executor.checkpointing(at(path));
+    }
+    executor.run().unwrap().state
+}
+
+#[test]
+fn a_run_killed_at_many_moments_ends_bit_for_bit_the_same() {
+    if let Some(path) = env::var_os(CHILD_PATH) {
+        solve(Some(path.as_ref()), ITERATIONS, || println!("evaluating"));
+        return;
+    }
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("run");
+    for kill in 0..KILLS {
+        let mut child = Command::new(env::current_exe().unwrap())
+            .args(["a_run_killed_at_many_moments", "--nocapture"])
+            .env(CHILD_PATH, &path)
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        // Following the child's progress spreads the kills over the run on a machine of any speed.
+        let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+        lines
+            .by_ref()
+            .filter(|line| line.as_ref().unwrap().ends_with("evaluating"))
+            .nth(kill as usize % 5);
+        thread::sleep(Duration::from_micros(50 * kill));
+        child.kill().unwrap();
+        assert_ne!(
+            child.wait().unwrap().code(),
+            Some(101),
+            "the child panicked"
+        );
+    }
+    assert!(path.exists(), "no child got as far as a save");
+
+    let (resumed, whole) = (
+        solve(Some(&path), ITERATIONS, || ()),
+        solve(None, ITERATIONS, || ()),
+    );
+    let bits = |state: State<f64>| {
+        let values = [
+            state.param.unwrap(),
+            state.best_param.unwrap(),
+            vec![state.cost],
+        ];
+        (
+            state.iter,
+            values
+                .concat()
+                .into_iter()
+                .map(f64::to_bits)
+                .collect::<Vec<_>>(),
+        )
+    };
+    assert_eq!(whole.iter, ITERATIONS);
+    assert!(bits(resumed) == bits(whole));
+}
