@@ -1,3 +1,17 @@
 //! The library's integration tests, in one binary so that they link once.
 
+mod argmin_facts;
+#[cfg(feature = "serde1")]
+mod checkpoint;
+mod curves;
+mod executor;
+mod lbfgs;
+mod line_search;
+mod paper;
+mod paths;
+mod properties;
+mod search;
+mod second_order;
+mod settings;
 mod support;
+mod sweep;

@@ -7,7 +7,9 @@ use argmin::core::{
     CostFunction, Error, Executor, Gradient, Hessian, IterState, KV, OptimizationResult, Solver,
 };
 use argmin_curve_search::hessian::HessianProduct;
+use argmin_curve_search::{CurveDescent, Outcome};
 
+pub type Fallible<T = ()> = Result<T, Error>;
 pub type Point = Vec<f64>;
 pub type Rows = Vec<Vec<f64>>;
 pub type PointState = IterState<Point, Point, (), (), (), f64>;
@@ -136,6 +138,19 @@ pub fn best<S>(result: &Solved<S>) -> &[f64] {
     result.state.best_param.as_deref().unwrap()
 }
 
+/// The best point of a run that must have converged.
+#[track_caller]
+pub fn minimiser<R, C>(result: &Solved<CurveDescent<R, C>>) -> &[f64] {
+    let solver = &result.solver;
+    assert_eq!(
+        solver.outcome(),
+        Some(Outcome::Converged),
+        "{:?}",
+        solver.message()
+    );
+    best(result)
+}
+
 /// What an observer saw after one iteration.
 #[derive(Clone, Debug)]
 pub struct Record {
@@ -151,6 +166,11 @@ impl Record {
     /// The point that the iteration started from.
     pub fn origin(&self) -> &[f64] {
         self.state.prev_param.as_deref().unwrap()
+    }
+
+    /// The gradient at the origin.
+    pub fn origin_gradient(&self) -> &[f64] {
+        self.state.prev_grad.as_deref().unwrap()
     }
 
     pub fn float(&self, key: &'static str) -> f64 {
@@ -184,6 +204,15 @@ impl Observe<PointState> for Recorder {
     }
 }
 
+/// An observer that calls a closure after each iteration.
+pub struct OnIteration<C>(pub C);
+
+impl<C: FnMut(&PointState) -> Fallible> Observe<PointState> for OnIteration<C> {
+    fn observe_iter(&mut self, state: &PointState, _: &KV) -> Fallible {
+        self.0(state)
+    }
+}
+
 pub fn dot(u: &[f64], v: &[f64]) -> f64 {
     assert_eq!(u.len(), v.len());
     u.iter().zip(v).map(|(u, v)| u * v).sum()
@@ -212,6 +241,16 @@ pub fn add_scaled(u: &[f64], a: f64, v: &[f64]) -> Point {
 /// `u − v`.
 pub fn difference(u: &[f64], v: &[f64]) -> Point {
     add_scaled(u, -1.0, v)
+}
+
+/// `x + t·d + t²·(s − d)`.
+pub fn parabola(x: &[f64], d: &[f64], s: &[f64], t: f64) -> Point {
+    add_scaled(&add_scaled(x, t, d), t * t, &difference(s, d))
+}
+
+/// `−α·g + β·(x − previous)`.
+pub fn heavy_ball_step(alpha: f64, beta: f64, g: &[f64], x: &[f64], previous: &[f64]) -> Point {
+    add_scaled(&scaled(-alpha, g), beta, &difference(x, previous))
 }
 
 pub fn diagonal_matrix(entries: &[f64]) -> Rows {

@@ -1,0 +1,221 @@
+//! The L-BFGS step, against Nocedal's two-loop recursion.
+
+use std::sync::{Arc, Mutex};
+
+use argmin::core::Problem;
+use argmin_curve_search::{CurveDescent, Iterate, Lbfgs, Step, StepRule};
+
+use crate::support::*;
+
+enum Event {
+    Restart,
+    Proposal {
+        x: Point,
+        g: Point,
+    },
+    /// The first cost after a proposal is taken at `x + s`.
+    End(Point),
+}
+
+type Log = Arc<Mutex<Vec<Event>>>;
+
+struct Logged(Lbfgs<Point>, Log);
+
+impl StepRule<Function, Point, f64> for Logged {
+    fn propose(
+        &mut self,
+        problem: &mut Problem<Function>,
+        at: &Iterate<Point>,
+    ) -> Fallible<Step<'_, Point>> {
+        let (x, g) = (at.param().clone(), at.gradient().clone());
+        self.1.lock().unwrap().push(Event::Proposal { x, g });
+        self.0.propose(problem, at)
+    }
+
+    fn restart(&mut self) {
+        self.1.lock().unwrap().push(Event::Restart);
+        StepRule::<Function, Point, f64>::restart(&mut self.0);
+    }
+}
+
+/// The events of a run down to `‖g‖∞ ≤ 1e-11`.
+fn events(problem: &Function, rule: Lbfgs<Point>, start: &[f64]) -> Vec<Event> {
+    let log = Log::default();
+    let (mut spied, cost, spy) = (problem.clone(), problem.cost.clone(), log.clone());
+    spied.cost = Arc::new(move |x| {
+        let mut log = spy.lock().unwrap();
+        if let Some(Event::Proposal { .. }) = log.last() {
+            log.push(Event::End(x.to_vec()));
+        }
+        cost(x)
+    });
+    let solver = CurveDescent::new(Logged(rule, log.clone())).with_tolerance_grad(1e-11);
+    let result = solve(&spied, solver.unwrap(), start);
+    assert!(max_norm(&(problem.gradient)(minimiser(&result))) <= 1e-11);
+    std::mem::take(&mut log.lock().unwrap())
+}
+
+/// Textbook L-BFGS, with Gilbert and Lemaréchal's diagonal `D` beside it.
+#[derive(Default)]
+struct Textbook {
+    /// The pairs `(p, y)`, newest first.
+    pairs: Vec<(Point, Point)>,
+    scalar: Point,
+    diagonal: Point,
+}
+
+impl Textbook {
+    /// Returns whether the pair met positive curvature.
+    fn learn(&mut self, p: Point, y: Point, memory: usize) -> bool {
+        let py = dot(&p, &y);
+        if py <= 1e-16 * norm(&p) * norm(&y) {
+            return false;
+        }
+        self.scalar = vec![py / dot(&y, &y); p.len()];
+        if self.pairs.is_empty() {
+            self.diagonal.clone_from(&self.scalar);
+        }
+        let d = &mut self.diagonal;
+        let ydy: f64 = (0..p.len()).map(|i| y[i] * d[i] * y[i]).sum();
+        let pbp: f64 = (0..p.len()).map(|i| p[i] / d[i] * p[i]).sum();
+        for (i, d) in d.iter_mut().enumerate() {
+            *d = py / (ydy / *d + y[i] * y[i] - ydy * (p[i] / *d).powi(2) / pbp);
+        }
+        self.pairs.insert(0, (p, y));
+        self.pairs.truncate(memory);
+        true
+    }
+
+    fn step(&self, g: &[f64], initial: &[f64]) -> Point {
+        let (mut q, mut weights) = (scaled(-1.0, g), Vec::new());
+        for (p, y) in &self.pairs {
+            weights.push(dot(p, &q) / dot(p, y));
+            q = add_scaled(&q, -weights[weights.len() - 1], y);
+        }
+        let mut r: Point = q.iter().zip(initial).map(|(q, d)| q * d).collect();
+        for ((p, y), a) in self.pairs.iter().zip(weights).rev() {
+            r = add_scaled(&r, a - dot(y, &r) / dot(p, y), p);
+        }
+        r
+    }
+}
+
+/// How many steps came from each initial matrix, and how many pairs were skipped.
+#[derive(Debug, Default)]
+struct Tally {
+    scalar: usize,
+    diagonal: usize,
+    skipped: usize,
+}
+
+/// Asserts that each step of a run is the recursion's, from one initial matrix or the other.
+fn compare(problem: &Function, start: &[f64], memory: usize, diagonal: bool) -> Tally {
+    // Long histories are kept in `f32`.
+    let tolerance = if start.len() < 4096 { 1e-9 } else { 1e-5 };
+    let rule = Lbfgs::new()
+        .with_memory(memory)
+        .unwrap()
+        .with_diagonal(diagonal);
+    let (mut textbook, mut tally, mut at) = (Textbook::default(), Tally::default(), None);
+    for event in events(problem, rule, start) {
+        match event {
+            Event::Restart => textbook = Textbook::default(),
+            Event::Proposal { x, g } => {
+                if let Some((x0, g0)) = at.replace((x.clone(), g.clone())) {
+                    let is_kept = textbook.learn(difference(&x, &x0), difference(&g, &g0), memory);
+                    tally.skipped += usize::from(!is_kept && !textbook.pairs.is_empty());
+                }
+            }
+            Event::End(_) if textbook.pairs.is_empty() => {}
+            Event::End(end) => {
+                let (x, g) = at.as_ref().unwrap();
+                let [scalar, diagonal] = [&textbook.scalar, &textbook.diagonal].map(|initial| {
+                    let s = textbook.step(g, initial);
+                    let error = norm(&difference(&difference(&end, x), &s));
+                    // `x + s` has lost the digits of `s` below those of `x`.
+                    (error - f64::EPSILON * norm(x)) / norm(&s)
+                });
+                assert!(
+                    scalar <= tolerance || diagonal <= tolerance,
+                    "off by {scalar:e} and {diagonal:e} at ‖g‖ = {:e}, after {tally:?}",
+                    norm(g)
+                );
+                match scalar <= tolerance {
+                    true => tally.scalar += 1,
+                    false => tally.diagonal += 1,
+                }
+            }
+        }
+    }
+    tally
+}
+
+/// Stiffening springs to `centre`, with stiffnesses from 1 to `spread`, and springs of stiffness
+/// `coupling` between neighbours.
+fn chain(spread: f64, coupling: f64, centre: f64) -> Function {
+    let stiffnesses: Point = (0..11).map(|k| spread.powf(f64::from(k) / 10.0)).collect();
+    let anchors = Function::separable(move |i, x| {
+        let (h, z) = (stiffnesses[i % 11], x - centre);
+        [
+            h * z * z / 2.0 + z.powi(4) / 4.0,
+            h * z + z.powi(3),
+            h + 3.0 * z * z,
+        ]
+    });
+    let (cost, gradient) = (anchors.cost, anchors.gradient);
+    let stretches = |x: &[f64]| difference(&x[1..], &x[..x.len() - 1]);
+    Function::new(
+        move |x| cost(x) + 0.5 * coupling * norm(&stretches(x)).powi(2),
+        move |x| {
+            let mut g = gradient(x);
+            for (i, stretch) in stretches(x).into_iter().enumerate() {
+                g[i] -= coupling * stretch;
+                g[i + 1] += coupling * stretch;
+            }
+            g
+        },
+    )
+}
+
+fn start(n: usize) -> Point {
+    (1..=n).map(|i| ((i * i) as f64).sin()).collect()
+}
+
+/// Around the SIMD width, and on both sides of the switch to `f32`.
+const LENGTHS: [usize; 7] = [7, 15, 16, 17, 33, 4095, 4101];
+
+#[test]
+fn without_the_diagonal_every_step_is_the_textbooks() {
+    for n in LENGTHS {
+        // With the minimum at zero, the last steps can be read to all their digits.
+        for (memory, centre) in [(1, 0.0), (4, 1.0), (10, 0.0)] {
+            let tally = compare(&chain(30.0, 1.0, centre), &start(n), memory, false);
+            assert!(tally.scalar > memory && tally.diagonal == 0, "{tally:?}");
+        }
+    }
+}
+
+#[test]
+fn badly_scaled_variables_switch_the_diagonal_on() {
+    for n in LENGTHS {
+        let tally = compare(&chain(1e3, 0.1, 0.0), &start(n), 10, true);
+        assert!(tally.diagonal > tally.scalar, "n = {n}: {tally:?}");
+    }
+}
+
+#[test]
+fn coupled_variables_switch_the_diagonal_off() {
+    for n in [200, 4101] {
+        let tally = compare(&chain(1.0, 20.0, 0.0), &start(n), 10, true);
+        assert!(tally.scalar > tally.diagonal, "n = {n}: {tally:?}");
+    }
+}
+
+#[test]
+fn pairs_without_positive_curvature_are_skipped() {
+    let skipped = (1..=20).map(|k| {
+        let start = [3.0 + 0.1 * f64::from(k), 1e-3];
+        compare(&saddle(), &start, 5, k % 2 == 0).skipped
+    });
+    assert!(skipped.sum::<usize>() > 0);
+}
