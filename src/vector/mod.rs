@@ -6,6 +6,8 @@ mod kernels;
 pub(crate) mod lanes;
 mod secant;
 pub(crate) mod storage;
+#[cfg(test)]
+mod tests;
 
 use argmin::core::{ArgminFloat, Error};
 use argmin_math::{

@@ -81,17 +81,34 @@ fn search_from_three(
 
 #[test]
 fn an_uphill_end_passes_only_below_the_reference() -> Fallible {
-    // γ(t) = 3 − t + 2t² costs 4.5, 2 and 1.7578125 at t = 1, ½ and ¼.
+    // γ(t) = 3 − t + 3t² costs 8, 2.53125 and 1.876953125 at t = 1, ½ and ¼.
     for (reference, expected) in [
-        (5.0, (4.0, 4.5, 1.0, 1)),
-        (4.5, (3.0, 2.0, 0.5, 2)),
-        (2.0, (2.875, 1.7578125, 0.25, 3)),
+        (9.0, (5.0, 8.0, 1.0, 1)),
+        (8.0, (3.25, 2.53125, 0.5, 2)),
+        (2.0, (2.9375, 1.876953125, 0.25, 3)),
     ] {
-        let found = search_from_three(CurveSearch::paper(), [-1.0, 1.0], &[2.0], reference)?;
+        let found = search_from_three(CurveSearch::paper(), [-1.0, 2.0], &[2.0], reference)?;
         let found = found.map(|found| (found.param[0], found.cost, found.t, found.trials));
         assert_eq!(found, Some(expected));
     }
     Ok(())
+}
+
+/// γ(t) = 3 − t + 2t² is back at 3 for t = ½, and lower at t = ¼.
+#[track_caller]
+fn assert_goes_on_past_the_origin(search: CurveSearch) {
+    let found = search_from_three(search, [-1.0, 1.0], &[2.0], 2.0).unwrap();
+    assert!(found.expect("a point").cost < 2.0);
+}
+
+#[test]
+fn the_papers_search_goes_on_where_the_curve_crosses_its_origin() {
+    assert_goes_on_past_the_origin(CurveSearch::paper());
+}
+
+#[test]
+fn the_tuned_search_goes_on_where_the_curve_crosses_its_origin() {
+    assert_goes_on_past_the_origin(CurveSearch::new());
 }
 
 #[test]

@@ -1,0 +1,122 @@
+//! What the fast path allocates. This is a binary of its own, for it replaces the allocator.
+
+use allocation_counter::{AllocationInfo, measure};
+use argmin::core::{CostFunction, Error, Executor, Gradient, IterState, Solver, State};
+use argmin_curve_search::{CurveDescent, Lbfgs};
+
+type Point = Vec<f64>;
+type PointState = IterState<Point, Point, (), (), (), f64>;
+
+/// On each side of the length from which L-BFGS keeps its history in `f32`. At both, a vector
+/// dwarfs the bookkeeping.
+const LENGTHS: [usize; 2] = [4000, 50_000];
+/// Enough iterations to fill any history.
+const WARM_UP: u64 = 25;
+
+/// A chain of springs pulled at one end, which takes thousands of iterations.
+struct Springs;
+
+impl CostFunction for Springs {
+    type Param = Point;
+    type Output = f64;
+
+    fn cost(&self, x: &Point) -> Result<f64, Error> {
+        let squares: f64 = x.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum();
+        Ok(0.5 * (squares + (x[0] - 1.0).powi(2)))
+    }
+}
+
+impl Gradient for Springs {
+    type Param = Point;
+    type Gradient = Point;
+
+    fn gradient(&self, x: &Point) -> Result<Point, Error> {
+        let mut g = vec![0.0; x.len()];
+        g[0] = x[0] - 1.0;
+        for i in 1..x.len() {
+            g[i - 1] -= x[i] - x[i - 1];
+            g[i] += x[i] - x[i - 1];
+        }
+        Ok(g)
+    }
+}
+
+/// What a run allocates, its start point included, and the number of its gradients.
+fn profile(
+    solver: impl Solver<Springs, PointState>,
+    n: usize,
+    iterations: u64,
+) -> (AllocationInfo, u64) {
+    let mut gradients = 0;
+    let allocations = measure(|| {
+        let result = Executor::new(Springs, solver)
+            .configure(|state| state.param(vec![0.0; n]).max_iters(iterations))
+            .ctrlc(false)
+            .run()
+            .unwrap();
+        // Each step has to improve, for the executor to copy one best point an iteration.
+        assert_eq!(result.state.get_last_best_iter() + 1, iterations);
+        gradients = result.problem.counts["gradient_count"];
+    });
+    (allocations, gradients)
+}
+
+fn in_vectors(bytes: u64, n: usize) -> f64 {
+    bytes as f64 / (n * size_of::<f64>()) as f64
+}
+
+fn assert_steady_iterations_allocate_no_vector(solver: impl Solver<Springs, PointState> + Clone) {
+    for n in LENGTHS {
+        let mut before = profile(solver.clone(), n, WARM_UP);
+        for iterations in WARM_UP + 1..WARM_UP + 4 {
+            let after = profile(solver.clone(), n, iterations);
+            let vectors = in_vectors(after.0.bytes_total - before.0.bytes_total, n);
+            let own = vectors - (after.1 - before.1 + 1) as f64;
+            // Even a vector of `f32` would be one half.
+            assert!((0.0..0.1).contains(&own), "{own} vectors of length {n}");
+            before = after;
+        }
+    }
+}
+
+fn assert_peak(solver: impl Solver<Springs, PointState> + Clone, limit: usize) {
+    for n in LENGTHS {
+        let peak = in_vectors(profile(solver.clone(), n, WARM_UP).0.bytes_max, n);
+        assert!(
+            peak <= limit as f64,
+            "{peak} vectors of length {n}, over {limit}"
+        );
+    }
+}
+
+#[test]
+fn a_steady_paper_iteration_allocates_no_vector() {
+    assert_steady_iterations_allocate_no_vector(CurveDescent::paper());
+}
+
+#[test]
+fn a_steady_heavy_ball_iteration_allocates_no_vector() {
+    assert_steady_iterations_allocate_no_vector(CurveDescent::heavy_ball());
+}
+
+#[test]
+fn a_steady_lbfgs_iteration_allocates_no_vector() {
+    assert_steady_iterations_allocate_no_vector(CurveDescent::lbfgs());
+}
+
+#[test]
+fn heavy_ball_holds_at_most_10_vectors() {
+    assert_peak(CurveDescent::heavy_ball(), 10);
+    assert_peak(CurveDescent::paper(), 10);
+}
+
+#[test]
+fn lbfgs_holds_at_most_2m_plus_12_vectors() -> Result<(), Error> {
+    for memory in [1, 10, 20] {
+        assert_peak(
+            CurveDescent::new(Lbfgs::new().with_memory(memory)?),
+            2 * memory + 12,
+        );
+    }
+    Ok(())
+}
