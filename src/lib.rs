@@ -28,19 +28,3 @@ pub use search::{Accepted, CurveLineSearch, CurveSearch};
 pub use solver::CurveDescent;
 pub use stop::Outcome;
 pub use vector::Vector;
-
-#[inline(always)]
-fn tune(_name: &'static str, default: f64) -> f64 {
-    #[cfg(tuning)]
-    {
-        static T: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-            std::env::vars()
-                .filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_string(), v.parse().ok()?)))
-                .collect()
-        });
-        if let Some((_, v)) = T.iter().find(|(k, _)| k == _name) {
-            return *v;
-        }
-    }
-    default
-}

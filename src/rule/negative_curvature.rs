@@ -5,7 +5,6 @@ use argmin::core::{ArgminFloat, Error, Problem};
 use super::conjugate_gradients::solve;
 use super::hessian::Source;
 use super::{Form, Iterate, Newton, Step, StepRule};
-use crate::search::Trust;
 use crate::vector::{self, Vector};
 
 /// The step for which `s − d` is a nonascent direction of negative curvature, so that the curve
@@ -65,8 +64,10 @@ where
             tangent_length: at.tangent_length.unwrap_or(at.scale),
             bend: vector::scaled(-(at.size() / length).copysign(slope), &descent),
         };
-        let trust = Trust::Guess;
-        Ok(Step { form, trust })
+        Ok(Step {
+            form,
+            wants_exact: true,
+        })
     }
 
     fn restart(&mut self) {

@@ -1,5 +1,7 @@
 //! Newton's step.
 
+use std::marker::PhantomData;
+
 use argmin::core::{ArgminFloat, Error, Problem};
 
 use super::conjugate_gradients::{Solve, solve};
@@ -25,16 +27,16 @@ const LOOSEST_TOLERANCE: f64 = 0.01;
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub struct Newton<H> {
-    source: H,
+    source: PhantomData<H>,
     /// The largest `‖g‖₂` since the last restart.
     steepest: f64,
 }
 
 impl<H> Newton<H> {
-    /// The rule with second derivatives from `source`.
-    pub fn new(source: H) -> Self {
+    /// The rule with second derivatives from the given source.
+    pub fn new(_source: H) -> Self {
         Self {
-            source,
+            source: PhantomData,
             steepest: 0.0,
         }
     }

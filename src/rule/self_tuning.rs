@@ -6,20 +6,34 @@ use super::{Iterate, Step, StepRule};
 use crate::vector::Secant;
 
 /// The curvature along `g` is taken as this many times `yᵀy / pᵀy`. Anything above 1 makes the
-/// model convex.
+/// model convex; the margin keeps the steps short enough to need no correction.
 const GRADIENT_CURVATURE: f64 = 1.5;
+
+/// The roughness forgets at this rate, so that it spans about five steps.
+const ROUGHNESS_DECAY: f64 = 0.8;
+/// A scale that jumps by a factor of e a step means widely separated curvatures. The model
+/// cannot follow those, but exact searches remove them one by one.
+const ROUGH: f64 = 1.0;
+/// This many steps after a restart are exact, which finishes a problem with few curvatures.
+const EXACT_STEPS: u32 = 8;
+/// Exact steps keep successive gradients orthogonal. Once `|gᵀg_prev|` passes this share of
+/// `gᵀg`, the momentum is stale (Powell, 1977).
+const MAX_OVERLAP: f64 = 0.2;
 
 /// The heavy-ball step whose α and β minimise a quadratic model on the plane of the gradient `g`
 /// and the last step `p`.
 ///
-/// The model costs no evaluation: the change of gradient `y` over `p` stands in for `H·p`. This is
-/// the rule of [`CurveDescent::heavy_ball`](crate::CurveDescent::heavy_ball).
+/// The model costs no evaluation: the change of gradient `y` over `p` stands in for `H·p`. Where
+/// the curvature jumps from step to step, the rule asks for exact searches, which make it the
+/// conjugate gradient method. This is the rule of
+/// [`CurveDescent::heavy_ball`](crate::CurveDescent::heavy_ball).
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
 pub struct SelfTuning {
-    last: f64,
-    rough: f64,
+    last_scale: Option<f64>,
+    /// A running mean of `|ln(scale / last scale)|`.
+    roughness: f64,
+    steps_since_restart: u32,
 }
 
 impl SelfTuning {
@@ -31,49 +45,43 @@ impl SelfTuning {
 
 impl<O, P: Clone, F> StepRule<O, P, F> for SelfTuning {
     fn propose(&mut self, _: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
-        if at.secant.scale().is_none() {
+        let Some(scale) = at.secant.scale() else {
+            return Ok(Step::guess(at));
+        };
+        let jump = self
+            .last_scale
+            .replace(scale)
+            .map_or(0.0, |last| (scale / last).ln().abs());
+        self.roughness = ROUGHNESS_DECAY * self.roughness + (1.0 - ROUGHNESS_DECAY) * jump;
+        let is_rough = self.roughness > ROUGH;
+
+        let overlap = 1.0 - at.secant.cos_gy * at.secant.y / at.secant.g;
+        if is_rough && overlap.abs() > MAX_OVERLAP && self.steps_since_restart > 1 {
+            self.steps_since_restart = 0;
             return Ok(Step::guess(at));
         }
-        let Secant {
-            g,
-            p,
-            y,
-            cos_gp,
-            cos_gy,
-            cos_py,
-            ..
-        } = at.secant;
+        self.steps_since_restart = self.steps_since_restart.saturating_add(1);
 
-        // The model's Hessian in the unit vectors of g and p, over ‖y‖/‖p‖.
-        let (h_gg, h_gp, h_pp) = (
-            crate::tune("GC", GRADIENT_CURVATURE) / cos_py,
-            cos_gy,
-            cos_py,
-        );
-        let determinant = h_gg * h_pp - h_gp * h_gp;
-        let alpha = p / y * (h_pp - h_gp * cos_gp) / determinant;
-        let beta = g / y * (h_gp - h_gg * cos_gp) / determinant;
-        use crate::tune;
-        let now = match tune("SIG", 0.0) as u32 {
-            0 => at.scale,
-            1 => g,
-            _ => p / y,
-        };
-        if self.last > 0.0 {
-            let d = tune("RD", 0.9);
-            self.rough = d * self.rough + (1.0 - d) * (now / self.last).ln().abs();
-        }
-        self.last = now;
-        if self.rough > tune("RT", 0.7) {
-            let h_gg = tune("GCX", 1.1) / cos_py;
-            let determinant = h_gg * h_pp - h_gp * h_gp;
-            let alpha = p / y * (h_pp - h_gp * cos_gp) / determinant;
-            let beta = g / y * (h_gp - h_gg * cos_gp) / determinant;
-            return Ok(Step {
-                trust: crate::search::Trust::Guess,
-                ..Step::heavy_ball(alpha, beta)
-            });
-        }
-        Ok(Step::heavy_ball(alpha, beta))
+        let [alpha, beta] = model_minimum(&at.secant);
+        Ok(Step {
+            wants_exact: is_rough || self.steps_since_restart <= EXACT_STEPS,
+            ..Step::heavy_ball(alpha, beta)
+        })
     }
+
+    fn restart(&mut self) {
+        *self = Self::new();
+    }
+}
+
+/// α and β at the minimum of the model.
+fn model_minimum(secant: &Secant) -> [f64; 2] {
+    // The model's Hessian in the unit vectors of g and p, over ‖y‖/‖p‖.
+    let (h_gp, h_pp) = (secant.cos_gy, secant.cos_py);
+    let h_gg = GRADIENT_CURVATURE / h_pp;
+    let determinant = h_gg * h_pp - h_gp * h_gp;
+    [
+        secant.p / secant.y * (h_pp - h_gp * secant.cos_gp) / determinant,
+        secant.g / secant.y * (h_gp - h_gg * secant.cos_gp) / determinant,
+    ]
 }

@@ -3,13 +3,13 @@
 use std::borrow::Cow;
 
 use super::Iterate;
-use crate::search::Trust;
 
 /// A proposed step `s`.
 #[derive(Clone, Debug)]
 pub struct Step<'a, P: Clone> {
     pub(crate) form: Form<'a, P>,
-    pub(crate) trust: Trust,
+    /// Whether the search should find the minimum along the step, not just a lower point.
+    pub(crate) wants_exact: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -27,7 +27,7 @@ impl<'a, P: Clone> Step<'a, P> {
     pub fn new(step: P) -> Self {
         Self {
             form: Form::Vector(Cow::Owned(step)),
-            trust: Trust::Sound,
+            wants_exact: false,
         }
     }
 
@@ -35,7 +35,7 @@ impl<'a, P: Clone> Step<'a, P> {
     pub fn borrowed(step: &'a P) -> Self {
         Self {
             form: Form::Vector(Cow::Borrowed(step)),
-            trust: Trust::Sound,
+            wants_exact: false,
         }
     }
 
@@ -44,14 +44,14 @@ impl<'a, P: Clone> Step<'a, P> {
     pub fn heavy_ball(alpha: f64, beta: f64) -> Self {
         Self {
             form: Form::HeavyBall { alpha, beta },
-            trust: Trust::Rough,
+            wants_exact: false,
         }
     }
 
     /// The gradient step of a rule that has nothing better to go on.
     pub(crate) fn guess(at: &Iterate<P>) -> Self {
         Self {
-            trust: Trust::Guess,
+            wants_exact: true,
             ..Self::heavy_ball(at.scale, 0.0)
         }
     }

@@ -24,14 +24,10 @@ where
     let task = trials.task;
     let (sigma, delta) = (settings.sufficient_decrease, settings.contraction);
     let mut place = Place::at(settings.initial_step);
-    while trials.may_continue(MAX_TRIALS) {
+    while trials.may_continue(MAX_TRIALS) && !trials.has_collapsed() {
         let trial = trials.evaluate(place)?;
         if trial.moved && trial.cost <= task.level.reference + sigma * task.promise(place) {
             return Ok(Some(trial));
-        }
-        // The end point may lie at the origin while the curve does not.
-        if !trial.moved && trials.count() > 1 {
-            break;
         }
         place = place.backed_off(delta);
     }

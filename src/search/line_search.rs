@@ -5,7 +5,7 @@ use argmin::core::{
     Solver, State, TerminationReason,
 };
 
-use super::{CurveSearch, Heading, Level, Task, Trust, tangent_length};
+use super::{CurveSearch, Heading, Hints, Level, Task, tangent_length};
 use crate::curve::{Curve, Parabola};
 use crate::error::{Range, missing};
 use crate::stop::probe::brackets_minimum;
@@ -153,8 +153,10 @@ impl<P> CurveLineSearch<P> {
                 step,
                 level: Level::at(wide(cost)),
                 // Conjugate gradients and steepest descent give directions of any length.
-                trust: Trust::Guess,
-                fell_short: false,
+                hints: Hints {
+                    wants_exact: true,
+                    fell_short: false,
+                },
                 allowance: u64::MAX,
             };
             if let (Some(trial), _) = self.search.search(problem, &task, &mut point)? {

@@ -19,7 +19,7 @@ pub use line_search::CurveLineSearch;
 pub(crate) use record::{CostRecord, Level};
 pub(crate) use scale::{first_scale, next_scale};
 pub(crate) use tangent::tangent_length;
-pub(crate) use task::{Heading, Task, Trust};
+pub(crate) use task::{Heading, Hints, Task};
 pub(crate) use trials::Trial;
 use trials::Trials;
 
@@ -58,7 +58,7 @@ enum Method {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Accepted<P, F> {
-    /// The point: `x + stretch·(γ(t) − x)`.
+    /// The point.
     pub param: P,
     /// Its cost.
     pub cost: F,
@@ -66,8 +66,9 @@ pub struct Accepted<P, F> {
     pub gradient: Option<P>,
     /// Where on the curve it lies.
     pub t: f64,
-    /// The factor by which the tuned search scaled the curve; 1 for the paper's.
-    pub stretch: f64,
+    /// The `[a, b]` for which the point is `x + a·d + b·s`. They are the family's weights at `t`,
+    /// unless the tuned search rescaled the curve.
+    pub weights: [f64; 2],
     /// The number of points tried.
     pub trials: u64,
 }
@@ -186,8 +187,7 @@ impl CurveSearch {
             tangent: Heading::of(curve.basis.0, gradient),
             step: Heading::of(curve.basis.1.vector(), gradient),
             level: Level::at(wide(cost)),
-            trust: Trust::Sound,
-            fell_short: false,
+            hints: Hints::default(),
             allowance: u64::MAX,
         };
         task.level.reference = wide(reference);
@@ -200,7 +200,7 @@ impl CurveSearch {
             cost: narrow(trial.cost),
             gradient: trial.gradient.map(|(gradient, _)| gradient),
             t: trial.place.t,
-            stretch: trial.place.stretch,
+            weights: task.weights(trial.place),
             trials,
         }))
     }

@@ -66,12 +66,11 @@ impl CostRecord {
         let level = self.level;
         self.window.push_front(level.cost);
         self.window.truncate(memory);
-        let decay = crate::tune("DECAY", MAGNITUDE_DECAY);
         self.level = Level {
             cost,
             reference: self.window.iter().copied().fold(cost, f64::max),
             lowest: level.lowest.min(cost),
-            magnitude: decay * level.magnitude + (1.0 - decay) * cost.abs(),
+            magnitude: MAGNITUDE_DECAY * level.magnitude + (1.0 - MAGNITUDE_DECAY) * cost.abs(),
         };
     }
 }

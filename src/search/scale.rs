@@ -11,11 +11,7 @@ const BOUNDS: [f64; 2] = [1e-305, 1e305];
 
 /// A scale for a point with no step before it.
 pub(crate) fn first_scale(at: &Secant) -> f64 {
-    let step = if at.x > 0.0 && crate::tune("FIRST", FIRST_STEP) > 0.0 {
-        crate::tune("FIRST", FIRST_STEP) * at.x
-    } else {
-        1.0
-    };
+    let step = if at.x > 0.0 { FIRST_STEP * at.x } else { 1.0 };
     if at.g > 0.0 {
         bounded(step / at.g)
     } else {

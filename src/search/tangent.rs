@@ -1,7 +1,6 @@
 //! The length of the tangent `d = −g_f·g`, where the user has not chosen it.
 
 use super::Heading;
-use crate::tune;
 
 /// Beside a step that points downhill, the tangent is this share of a gradient step. A short one
 /// keeps the curve close to the step, which is usually the better direction.
@@ -14,17 +13,8 @@ const WEAK: f64 = 1e-5;
 /// `g_f` for a curve that ends in `step`, where `−scale·g` is a sensible gradient step.
 pub(crate) fn tangent_length(scale: f64, gradient_norm: f64, step: Heading) -> f64 {
     let gradient_step = Heading::downhill(scale, gradient_norm);
-    let share = step.slope / gradient_step.slope;
-    match share > tune("WEAK", WEAK) {
-        true => {
-            tune("SHORT", SHORT)
-                * scale
-                * if tune("TIE", 0.0) > 0.0 {
-                    share.min(1.0)
-                } else {
-                    1.0
-                }
-        }
+    match step.slope < WEAK * gradient_step.slope {
+        true => SHORT * scale,
         false => scale,
     }
 }

@@ -44,15 +44,13 @@ impl Heading {
     }
 }
 
-/// How far the length of a proposed step can be trusted. Only the tuned search cares.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Trust {
-    /// It comes from a model of the whole cost, as Newton's does.
-    Sound,
-    /// It comes from the last step's curvature alone.
-    Rough,
-    /// It is a guess, as in a first step.
-    Guess,
+/// What is known of a step's length. Only the tuned search cares.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Hints {
+    /// The length is a guess, or the rule depends on reaching the minimum along the step.
+    pub wants_exact: bool,
+    /// The step before only shortened the gradient, without turning it.
+    pub fell_short: bool,
 }
 
 /// A curve, and what is known at its origin.
@@ -67,8 +65,7 @@ pub(crate) struct Task<'a, P, C> {
     pub tangent: Heading,
     pub step: Heading,
     pub level: Level,
-    pub trust: Trust,
-    pub fell_short: bool,
+    pub hints: Hints,
     /// The most evaluations to spend, the accepted point's gradient included.
     pub allowance: u64,
 }

@@ -25,6 +25,8 @@ pub(super) struct Trials<'a, O, P, C> {
     point: &'a mut P,
     count: u64,
     gradients: u64,
+    /// How many of the latest trials were all at the origin.
+    unmoved: u64,
 }
 
 impl<'a, O, P, C> Trials<'a, O, P, C> {
@@ -35,11 +37,17 @@ impl<'a, O, P, C> Trials<'a, O, P, C> {
             point,
             count: 0,
             gradients: 0,
+            unmoved: 0,
         }
     }
 
     pub fn count(&self) -> u64 {
         self.count
+    }
+
+    /// Whether backing off has reached the origin. Once is not enough: a curve may pass through it.
+    pub fn has_collapsed(&self) -> bool {
+        self.unmoved >= 2
     }
 
     /// Whether there is room for one more trial and its gradient.
@@ -69,10 +77,12 @@ where
             self.visit(place);
             cost = wide(self.problem.cost(self.point)?);
         }
+        let moved = cost != task.level.cost || !vector::are_equal(self.point, task.curve.origin);
+        self.unmoved = if moved { 0 } else { self.unmoved + 1 };
         Ok(Trial {
             place,
             cost: if cost.is_finite() { cost } else { f64::NAN },
-            moved: cost != task.level.cost || !vector::are_equal(self.point, task.curve.origin),
+            moved,
             gradient: None,
         })
     }

@@ -9,7 +9,7 @@ use super::run::Run;
 use super::state::{State, crown, current};
 use crate::curve::CurveFamily;
 use crate::rule::{Form, Iterate, Step, StepRule};
-use crate::search::{Task, Trial, first_scale};
+use crate::search::{Hints, Task, Trial, first_scale};
 use crate::vector::{self, Secant, Vector, narrow, wide};
 
 /// From a point whose gradient is not finite, the solver retreats to this share of the step.
@@ -26,6 +26,9 @@ pub(super) struct Report {
     /// α and β, if the step had them.
     pub coefficients: Option<[f64; 2]>,
 }
+
+/// A point that a search accepted.
+type Found<P> = (P, Trial<P>);
 
 /// A point with its cost and gradient, and the step that led there.
 pub(super) struct Arrival<P> {
@@ -44,7 +47,7 @@ impl<R, C: CurveFamily> CurveDescent<R, C> {
         state: &mut State<P, F>,
         run: &Run,
         budget: Budget,
-    ) -> Result<(Option<(P, Trial<P>)>, Report), Error>
+    ) -> Result<(Option<Found<P>>, Report), Error>
     where
         O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
         R: StepRule<O, P, F>,
@@ -74,8 +77,10 @@ impl<R, C: CurveFamily> CurveDescent<R, C> {
                         tangent: plan.tangent,
                         step: plan.step,
                         level: run.costs.level,
-                        trust: step.trust,
-                        fell_short: at.secant.cos_gy < -crate::tune("DCOS", 2.0),
+                        hints: Hints {
+                            wants_exact: step.wants_exact,
+                            fell_short: at.secant.fell_short(),
+                        },
                         allowance: budget.left(problem),
                     };
                     self.settings.search.search(problem, &task, &mut point)?
@@ -105,7 +110,7 @@ impl<R, C: CurveFamily> CurveDescent<R, C> {
 pub(super) fn arrive<O, P, F>(
     problem: &mut Problem<O>,
     state: &mut State<P, F>,
-    (mut point, trial): (P, Trial<P>),
+    (mut point, trial): Found<P>,
     (length, budget): (usize, Budget),
     report: &mut Report,
 ) -> Result<Option<Arrival<P>>, Error>

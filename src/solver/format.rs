@@ -2,12 +2,8 @@
 
 /// Comes first in a serialised solver, so that a later release knows the layout of the rest even
 /// in a file of argmin's `FileCheckpoint`, which has no header.
-#[derive(Clone, Copy, Debug)]
-#[cfg_attr(
-    feature = "serde1",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(into = "u32", try_from = "u32")
-)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+#[serde(into = "u32", try_from = "u32")]
 pub(super) struct Format;
 
 /// Raise this, and add a migration, whenever a serialised field changes anywhere in the solver.

@@ -2,6 +2,7 @@
 
 mod advance;
 mod budget;
+#[cfg(feature = "serde1")]
 mod format;
 mod iteration;
 mod plan;
@@ -15,7 +16,6 @@ use crate::curve::Parabola;
 use crate::error::{Range, invalid};
 use crate::search::CurveSearch;
 use crate::stop::{Outcome, Stop, Tolerances};
-use format::Format;
 use run::Run;
 
 /// A descent method that takes the steps of a rule `R` and makes them globally convergent by a
@@ -65,7 +65,8 @@ use run::Run;
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub struct CurveDescent<R, C = Parabola> {
-    format: Format,
+    #[cfg(feature = "serde1")]
+    format: format::Format,
     rule: R,
     family: C,
     settings: Settings,
@@ -91,7 +92,8 @@ impl<R> CurveDescent<R> {
 impl<R, C> CurveDescent<R, C> {
     fn assemble(rule: R, family: C, settings: Settings) -> Self {
         Self {
-            format: Format,
+            #[cfg(feature = "serde1")]
+            format: format::Format,
             rule,
             family,
             settings,
@@ -181,7 +183,7 @@ impl<R, C> CurveDescent<R, C> {
     /// Stops, with [`Outcome::BudgetSpent`], before the problem is called more than `evaluations`
     /// times. Each cost, gradient, Hessian or Hessian product is one call.
     ///
-    /// The default is 100,000 if the run has no `max_iters`, and no limit otherwise.
+    /// The default is 100,000 plus 20 a variable if the run has no `max_iters`, and no limit otherwise.
     ///
     /// # Errors
     ///

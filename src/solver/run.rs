@@ -78,8 +78,9 @@ impl Run {
     pub fn learn<F: ArgminFloat>(&mut self, secant: Secant, cost: f64, memory: usize) {
         let level = self.costs.level;
         let has_moved_visibly = (cost - level.cost).abs() > level.resolution::<F>();
-        self.watchdog
-            .note(has_moved_visibly || cost < level.lowest, secant.g);
+        let shows_progress =
+            (has_moved_visibly || cost < level.lowest) && !self.test.is_negligible::<F>(&secant);
+        self.watchdog.note(shows_progress, secant.g);
         self.costs.push(cost, memory);
         self.scale = next_scale(&secant).unwrap_or(self.scale);
         self.secant = secant;

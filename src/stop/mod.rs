@@ -16,9 +16,14 @@ pub(crate) use watchdog::Watchdog;
 const RUNAWAY_STEP: f64 = 1e20;
 /// A cost below minus the largest float to this power is about to overflow.
 const RUNAWAY_COST_EXPONENT: f64 = 0.95;
+/// A step under `ε^0.25` (1e-4 in `f64`) of the variables' size is local. Quadratic convergence
+/// takes one such step to reach `√ε`.
+const LOCAL_STEP_EXPONENT: f64 = 0.25;
 /// The budget of a run without `max_iters`. Healthy runs rarely need a fifth of it, and it ends
 /// one that creeps along a kink.
 const DEFAULT_EVALUATIONS: u64 = 100_000;
+/// On a chain of variables, news travels one link a step, so the budget grows with the length.
+const DEFAULT_EVALUATIONS_PER_VARIABLE: u64 = 20;
 
 /// The user's choice of when to stop.
 #[derive(Clone, Copy, Debug, Default)]
@@ -42,8 +47,8 @@ pub(crate) struct StopTest {
     first_gradient: f64,
     /// `‖x₀‖₂`.
     first_size: f64,
-    /// `√n`, the most by which a 2-norm can exceed the ∞-norm.
-    root_length: f64,
+    /// The number of variables.
+    length: usize,
 }
 
 impl StopTest {
@@ -52,7 +57,7 @@ impl StopTest {
             tolerances,
             first_gradient: vector::max_norm(g),
             first_size: vector::norm(x),
-            root_length: (vector::length(x) as f64).sqrt(),
+            length: vector::length(x),
         }
     }
 
@@ -81,17 +86,26 @@ impl StopTest {
         self.first_size.max(secant.x)
     }
 
+    /// Whether a step is too short to matter, even to a variable ε times the size of the others.
+    /// Towards a kink at zero, steps and costs would shrink until they underflow.
+    pub fn is_negligible<F: ArgminFloat>(&self, secant: &Secant) -> bool {
+        secant.p < vector::epsilon::<F>().powi(2) * self.size(secant)
+    }
+
     /// The test of the gradient `g` at the end of `secant`.
     pub fn converged<P: Vector<F>, F: ArgminFloat>(&self, g: &P, secant: &Secant) -> Option<Stop> {
         let (aim, outcome) = self.aim::<F>();
-        // The slack is for the rounding of the 2-norm.
-        if secant.g > 2.0 * self.root_length * aim || !vector::is_within(g, aim) {
+        // ‖g‖₂ ≤ √n·‖g‖∞ settles most cases without a pass. The 2 is slack for rounding.
+        if secant.g > 2.0 * (self.length as f64).sqrt() * aim || !vector::is_within(g, aim) {
             return None;
         }
         // After a steep start, or in tiny units, the default aim is met far from any minimum. So
-        // the last step's curvature must also put one where the probe would find it.
-        let near = probe::distance::<F>(self.size(secant)) / probe::MIN_GROWTH;
-        let is_near = secant.scale().is_some_and(|scale| scale * secant.g <= near);
+        // the curvature must also put one where the probe would find it, and be that of a step
+        // short enough to tell of this point.
+        let size = self.size(secant);
+        let near = probe::distance::<F>(size) / probe::MIN_GROWTH;
+        let is_local = secant.p <= vector::epsilon::<F>().powf(LOCAL_STEP_EXPONENT) * size;
+        let is_near = is_local && secant.scale().is_some_and(|scale| scale * secant.g <= near);
         let is_zero = secant.g < wide(F::min_positive_value());
         (!self.is_default() || is_near || is_zero)
             .then(|| Stop::new(outcome, format_args!("‖g‖∞ ≤ {aim:.2e}")))
@@ -134,7 +148,7 @@ impl StopTest {
     pub fn max_evaluations(&self, has_max_iters: bool) -> u64 {
         let needs_default = !has_max_iters && self.tolerances.default_iterations.is_none();
         let default = if needs_default {
-            DEFAULT_EVALUATIONS
+            DEFAULT_EVALUATIONS + DEFAULT_EVALUATIONS_PER_VARIABLE * self.length as u64
         } else {
             u64::MAX
         };

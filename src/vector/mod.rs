@@ -150,7 +150,10 @@ pub(crate) fn norm<P: Vector<F>, F: ArgminFloat>(v: &P) -> f64 {
     if is_in_range::<F>(squares) {
         return squares.sqrt();
     }
-    let magnitude = v.l1_norm();
+    let magnitude = match v.l1_norm() {
+        sum if sum.is_infinite() => F::max_value().sqrt() / F::epsilon(),
+        sum => sum,
+    };
     if !magnitude.is_normal() {
         return wide(magnitude);
     }

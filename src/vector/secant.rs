@@ -9,6 +9,9 @@ use super::{Vector, dot, is_in_range, kernels, norm, unit};
 /// could not have made.
 const MIN_CURVATURE_COSINE: f64 = 1e-16;
 
+/// Vectors within about 25° of each other count as aligned.
+const ALIGNED_COSINE: f64 = 0.9;
+
 /// The lengths of, and angles between, a point `x`, its gradient `g`, the step `p` that led there
 /// and the change `y` of the gradient over that step.
 ///
@@ -83,6 +86,11 @@ impl Secant {
     /// `pᵀy`, the rise of the slope over the step.
     pub fn curvature(&self) -> f64 {
         self.cos_py * self.p * self.y
+    }
+
+    /// Whether the step only shortened the gradient, without turning it.
+    pub fn fell_short(&self) -> bool {
+        self.cos_gy < -ALIGNED_COSINE
     }
 
     /// `pᵀy / yᵀy`, the inverse of the curvature that the step met, if that is positive.

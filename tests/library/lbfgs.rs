@@ -66,10 +66,18 @@ struct Textbook {
 
 impl Textbook {
     /// Returns whether the pair met positive curvature.
-    fn learn(&mut self, p: Point, y: Point, memory: usize) -> bool {
-        let py = dot(&p, &y);
+    fn learn(&mut self, mut p: Point, mut y: Point, memory: usize, conjugate: bool) -> bool {
+        let mut py = dot(&p, &y);
         if py <= 1e-16 * norm(&p) * norm(&y) {
             return false;
+        }
+        if let Some((p1, y1)) = self.pairs.first().filter(|_| conjugate && memory > 1) {
+            let (a, b, py1) = (dot(&p, y1), dot(p1, &y), dot(p1, y1));
+            let is_symmetric = a * b > 0.0 && (a - b).abs() < 0.1 * (py * py1).sqrt();
+            if is_symmetric && py - a * b / py1 > 1e-6 * py {
+                (p, y) = (add_scaled(&p, -a / py1, p1), add_scaled(&y, -b / py1, y1));
+                py = dot(&p, &y);
+            }
         }
         self.scalar = vec![py / dot(&y, &y); p.len()];
         if self.pairs.is_empty() {
@@ -108,21 +116,39 @@ struct Tally {
     skipped: usize,
 }
 
-/// Asserts that each step of a run is the recursion's, from one initial matrix or the other.
+/// Asserts that each step of a run is the recursion's, from one initial matrix or the other,
+/// with conjugation and without. The tally is of the latter.
 fn compare(problem: &Function, start: &[f64], memory: usize, diagonal: bool) -> Tally {
-    // Long histories are kept in `f32`.
-    let tolerance = if start.len() < 4096 { 1e-9 } else { 1e-5 };
+    compare_with(problem, start, memory, diagonal, true);
+    compare_with(problem, start, memory, diagonal, false)
+}
+
+fn compare_with(
+    problem: &Function,
+    start: &[f64],
+    memory: usize,
+    diagonal: bool,
+    conjugate: bool,
+) -> Tally {
+    // Long histories are kept in `f32`, and conjugation may cancel three more of their digits.
+    let tolerance = match (start.len() < 4096, conjugate) {
+        (true, _) => 1e-9,
+        (false, false) => 1e-5,
+        (false, true) => 1e3 * f64::from(f32::EPSILON),
+    };
     let rule = Lbfgs::new()
         .with_memory(memory)
         .unwrap()
-        .with_diagonal(diagonal);
+        .with_diagonal(diagonal)
+        .with_conjugation(conjugate);
     let (mut textbook, mut tally, mut at) = (Textbook::default(), Tally::default(), None);
     for event in events(problem, rule, start) {
         match event {
             Event::Restart => textbook = Textbook::default(),
             Event::Proposal { x, g } => {
                 if let Some((x0, g0)) = at.replace((x.clone(), g.clone())) {
-                    let is_kept = textbook.learn(difference(&x, &x0), difference(&g, &g0), memory);
+                    let is_kept =
+                        textbook.learn(difference(&x, &x0), difference(&g, &g0), memory, conjugate);
                     tally.skipped += usize::from(!is_kept && !textbook.pairs.is_empty());
                 }
             }
@@ -218,4 +244,24 @@ fn pairs_without_positive_curvature_are_skipped() {
         compare(&saddle(), &start, 5, k % 2 == 0).skipped
     });
     assert!(skipped.sum::<usize>() > 0);
+}
+
+#[test]
+fn conjugation_ends_a_quadratic_as_soon_as_conjugate_gradients_would() {
+    // Conjugate gradients take one iteration for each distinct curvature.
+    let curvatures: Point = (1..=30).map(|k| f64::from(k * k)).collect();
+    let iterations = |conjugation| {
+        let rule = Lbfgs::new()
+            .with_diagonal(false)
+            .with_conjugation(conjugation);
+        let solver = CurveDescent::new(rule).with_tolerance_grad(1e-8).unwrap();
+        let result = solve(&quadratic(&curvatures), solver, &[0.0; 30]);
+        assert_near(minimiser(&result), &[1.0; 30], 1e-8);
+        result.state.iter
+    };
+    assert!(
+        iterations(true) <= 45,
+        "rounding may add half as many again"
+    );
+    assert!(iterations(false) > 90);
 }

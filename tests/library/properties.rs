@@ -6,7 +6,6 @@ use argmin_curve_search::{
 };
 use proptest::collection::vec;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use crate::support::*;
 
@@ -14,10 +13,6 @@ const N: usize = 4;
 
 fn point() -> impl Strategy<Value = Point> {
     vec(-3.0..3.0, N)
-}
-
-fn power_of_ten(exponents: std::ops::Range<f64>) -> impl Strategy<Value = f64> {
-    exponents.prop_map(|exponent| 10_f64.powf(exponent))
 }
 
 /// `½·Σ curvaturesᵢ·(xᵢ − 1)² + ridge(normalᵀ(x − 1))`.
@@ -212,13 +207,7 @@ fn assert_converges(landscape: &Landscape, start: &[f64], steps: Vec<Rubbish>) {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 100,
-        max_shrink_iters: 50,
-        rng_seed: RngSeed::Fixed(1964),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded(100))]
 
     #[test]
     fn the_parabola_runs_from_x_along_d_to_the_step(x in point(), d in point(), s in point()) {
@@ -255,7 +244,8 @@ proptest! {
         while at.cost(&point(t)) > at.ceiling(sigma, t, slack) {
             (t, trials) = (t * delta, trials + 1);
         }
-        prop_assert_eq!((accepted.t, accepted.trials, accepted.stretch), (t, trials, 1.0));
+        prop_assert_eq!((accepted.t, accepted.trials), (t, trials));
+        prop_assert_eq!(accepted.weights, [t - t * t, t * t]);
         assert_near(&accepted.param, &point(t), 1e-12);
     }
 
@@ -279,15 +269,17 @@ proptest! {
         let accepted = at.search(configured(CurveSearch::new(), constants), slack);
         prop_assert_eq!(accepted.cost, at.cost(&accepted.param));
         // A stretched point has to beat the unstretched one, which passed.
-        let t = accepted.t * accepted.stretch.min(1.0);
+        let (t, [a, b]) = (accepted.t, accepted.weights);
+        let stretch = if t == 1.0 { b } else { a / (t - t * t) };
+        let t = t * stretch.min(1.0);
         prop_assert!(accepted.cost <= at.ceiling(constants.1, t, slack));
     }
 
     #[test]
     fn the_tuned_search_says_where_its_point_lies(at in situation()) {
         let accepted = at.search(CurveSearch::new(), 0.0);
-        let chord = difference(&parabola(&at.x, &at.d, &at.s, accepted.t), &at.x);
-        assert_near(&accepted.param, &add_scaled(&at.x, accepted.stretch, &chord), 1e-10);
+        let [a, b] = accepted.weights;
+        assert_near(&accepted.param, &add_scaled(&add_scaled(&at.x, a, &at.d), b, &at.s), 1e-10);
     }
 
     #[test]

@@ -28,6 +28,18 @@ fn the_search_checks_its_constants() {
 }
 
 #[test]
+fn the_solver_checks_its_tolerances() {
+    let solver = CurveDescent::heavy_ball;
+    assert_refuses("gradient", &[], |x| solver().with_tolerance_grad(x));
+    assert_refuses("relative", &[], |x| {
+        solver().with_tolerance_grad_relative(x)
+    });
+    assert_refuses("cost", &[], |x| solver().with_tolerance_cost(x));
+    assert_refuses("step", &[], |x| solver().with_tolerance_step(x));
+    assert_error_names(solver().with_max_evaluations(1), &["[2, ∞)", "is 1"]);
+}
+
+#[test]
 fn the_rules_check_their_constants() {
     assert_refuses("α", &[0.0], |alpha| HeavyBall::new(alpha, 0.5));
     assert_refuses("β", &[1.0], |beta| HeavyBall::new(1.0, beta));

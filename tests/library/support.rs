@@ -8,6 +8,8 @@ use argmin::core::{
 };
 use argmin_curve_search::hessian::HessianProduct;
 use argmin_curve_search::{CurveDescent, Outcome};
+use proptest::prelude::{ProptestConfig, Strategy};
+use proptest::test_runner::RngSeed;
 
 pub type Fallible<T = ()> = Result<T, Error>;
 pub type Point = Vec<f64>;
@@ -40,6 +42,15 @@ impl Function {
     pub fn with_hessian(self, hessian: impl Fn(&[f64]) -> Rows + Send + Sync + 'static) -> Self {
         let hessian = Arc::new(hessian);
         Self { hessian, ..self }
+    }
+
+    /// `factor·f(x/unit) + constant`, without a Hessian.
+    pub fn rescaled(&self, factor: f64, unit: f64, constant: f64) -> Self {
+        let (cost, gradient) = (self.cost.clone(), self.gradient.clone());
+        Self::new(
+            move |x| factor * cost(&scaled(unit.recip(), x)) + constant,
+            move |x| scaled(factor / unit, &gradient(&scaled(unit.recip(), x))),
+        )
     }
 
     /// `Σ φ(i, xᵢ)`, where `term` gives φ and its first two derivatives.
@@ -211,6 +222,21 @@ impl<C: FnMut(&PointState) -> Fallible> Observe<PointState> for OnIteration<C> {
     fn observe_iter(&mut self, state: &PointState, _: &KV) -> Fallible {
         self.0(state)
     }
+}
+
+/// Property tests see the same cases on every run.
+pub fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        max_shrink_iters: 50,
+        rng_seed: RngSeed::Fixed(1964),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
+}
+
+pub fn power_of_ten(exponents: std::ops::Range<f64>) -> impl Strategy<Value = f64> {
+    exponents.prop_map(|exponent| 10_f64.powf(exponent))
 }
 
 pub fn dot(u: &[f64], v: &[f64]) -> f64 {

@@ -3,7 +3,6 @@
 use argmin::core::ArgminFloat;
 
 use super::column::{Column, WIDTH, Window};
-use crate::tune;
 use crate::vector::lanes::{self, Lanes};
 
 /// The score forgets at this rate, which gives it about as long a memory as the pairs.
@@ -49,8 +48,7 @@ impl Diagonal {
             },
         );
         // The ratio is 1 for a scalar, and more if B maps p closer to y than that.
-        self.score = tune("SDECAY", SCORE_DECAY) * self.score + (pp * yy / (pbp * ydy)).ln()
-            - tune("HANDICAP", HANDICAP);
+        self.score = SCORE_DECAY * self.score + (pp * yy / (pbp * ydy)).ln() - HANDICAP;
 
         let inverse_pbp = pbp.recip();
         lanes::for_each(

@@ -118,8 +118,7 @@ impl<O, P: Vector<F>, F: ArgminFloat> StepRule<O, P, F> for Lbfgs<P> {
             return Ok(Step::guess(at));
         }
         let options = self.options;
-        let is_single = size_of::<F>() <= size_of::<f32>()
-            || at.length >= crate::tune("SINGLE", SINGLE_PRECISION_FROM as f64) as usize;
+        let is_single = size_of::<F>() <= size_of::<f32>() || at.length >= SINGLE_PRECISION_FROM;
         let history = self
             .history
             .get_or_insert_with(|| match slice::<P, F>(at.param) {

@@ -1,13 +1,12 @@
 //! The scalars of an L-BFGS pair, and the correction that makes it conjugate to the one before.
 
-use crate::tune;
 use crate::vector::Secant;
 
 /// On a quadratic `pᵀy′ = p′ᵀy` for any two pairs. They are corrected only if the two differ by
 /// less than this, relative to their curvatures.
 const MAX_ASYMMETRY: f64 = 0.1;
 /// A correction that leaves less than this share of a pair's curvature leaves mostly error.
-const MIN_REMAINDER: f64 = 1e-4;
+const MIN_REMAINDER: f64 = 1e-6;
 
 /// The scalars of a step `p` and its change of gradient `y`.
 ///
@@ -43,8 +42,8 @@ impl Scalars {
         let units = (self.ratio / last.ratio).sqrt();
         let asymmetry = (p_y * units - y_p / units) / (self.curvature * last.curvature).sqrt();
         let remainder = self.curvature - p_y * y_p / last.curvature;
-        let is_quadratic = p_y * y_p > 0.0 && asymmetry.abs() < tune("SYM", MAX_ASYMMETRY);
-        (is_quadratic && remainder > tune("KEEP", MIN_REMAINDER) * self.curvature).then(|| {
+        let is_quadratic = p_y * y_p > 0.0 && asymmetry.abs() < MAX_ASYMMETRY;
+        (is_quadratic && remainder > MIN_REMAINDER * self.curvature).then(|| {
             self.curvature = remainder;
             [p_y / last.curvature, y_p / last.curvature]
         })

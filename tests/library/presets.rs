@@ -1,0 +1,85 @@
+//! Runs any preset, and gives a result of one type.
+
+use argmin::core::{State, TerminationReason};
+use argmin_curve_search::{CurveDescent, Outcome, StepRule};
+
+use crate::support::*;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Preset {
+    HeavyBall,
+    Lbfgs,
+    Paper,
+}
+
+pub const TUNED: [Preset; 2] = [Preset::HeavyBall, Preset::Lbfgs];
+pub const ALL: [Preset; 3] = [Preset::HeavyBall, Preset::Lbfgs, Preset::Paper];
+
+/// How a run ended.
+#[derive(Debug)]
+pub struct Ending {
+    pub outcome: Outcome,
+    pub message: String,
+    pub best: Point,
+    pub state: PointState,
+}
+
+impl Preset {
+    pub fn try_run(self, problem: &Function, start: &[f64], tol: Option<f64>) -> Fallible<Ending> {
+        match self {
+            Self::HeavyBall => finish(CurveDescent::heavy_ball(), problem, start, tol),
+            Self::Lbfgs => finish(CurveDescent::lbfgs(), problem, start, tol),
+            Self::Paper => finish(CurveDescent::paper(), problem, start, tol),
+        }
+    }
+
+    pub fn run(self, problem: &Function, start: &[f64]) -> Ending {
+        self.try_run(problem, start, None).unwrap()
+    }
+}
+
+/// Runs to the end, and checks that argmin's status agrees with the outcome.
+fn finish<R: StepRule<Function, Point, f64>>(
+    mut solver: CurveDescent<R>,
+    problem: &Function,
+    start: &[f64],
+    tolerance: Option<f64>,
+) -> Fallible<Ending> {
+    if let Some(tolerance) = tolerance {
+        solver = solver.with_tolerance_grad(tolerance)?;
+    }
+    let result = try_solve(problem, solver, |state| state.param(start.to_vec()))?;
+    let (outcome, message) = (
+        result.solver.outcome().unwrap(),
+        result.solver.message().unwrap(),
+    );
+    let reason = match outcome.is_converged() {
+        true => TerminationReason::SolverConverged,
+        false => TerminationReason::SolverExit(message.into()),
+    };
+    assert_eq!(result.state.get_termination_reason(), Some(&reason));
+    assert!(max_norm(best(&result)).is_finite() && result.state.best_cost.is_finite());
+    Ok(Ending {
+        outcome,
+        message: message.into(),
+        best: best(&result).to_vec(),
+        state: result.state,
+    })
+}
+
+impl Ending {
+    #[track_caller]
+    pub fn assert_is(&self, outcome: Outcome) -> &Self {
+        assert_eq!(self.outcome, outcome, "{} at {:?}", self.message, self.best);
+        self
+    }
+
+    #[track_caller]
+    pub fn assert_converged_at(&self, minimiser: &[f64], accuracy: f64) {
+        assert_near(
+            &self.assert_is(Outcome::Converged).best,
+            minimiser,
+            accuracy,
+        );
+    }
+}
