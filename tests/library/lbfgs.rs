@@ -119,7 +119,11 @@ struct Tally {
 /// Asserts that each step of a run is the recursion's, from one initial matrix or the other,
 /// with conjugation and without. The tally is of the latter.
 fn compare(problem: &Function, start: &[f64], memory: usize, diagonal: bool) -> Tally {
-    compare_with(problem, start, memory, diagonal, true);
+    // Each conjugate pair inherits the rounding of the one before, so a history in `f32` drifts
+    // away from this one. The test on a quadratic covers that case.
+    if start.len() < 4096 {
+        compare_with(problem, start, memory, diagonal, true);
+    }
     compare_with(problem, start, memory, diagonal, false)
 }
 
@@ -130,12 +134,8 @@ fn compare_with(
     diagonal: bool,
     conjugate: bool,
 ) -> Tally {
-    // Long histories are kept in `f32`, and conjugation may cancel three more of their digits.
-    let tolerance = match (start.len() < 4096, conjugate) {
-        (true, _) => 1e-9,
-        (false, false) => 1e-5,
-        (false, true) => 1e3 * f64::from(f32::EPSILON),
-    };
+    // Long histories are kept in `f32`.
+    let tolerance = if start.len() < 4096 { 1e-9 } else { 1e-5 };
     let rule = Lbfgs::new()
         .with_memory(memory)
         .unwrap()
@@ -247,21 +247,18 @@ fn pairs_without_positive_curvature_are_skipped() {
 }
 
 #[test]
-fn conjugation_ends_a_quadratic_as_soon_as_conjugate_gradients_would() {
-    // Conjugate gradients take one iteration for each distinct curvature.
-    let curvatures: Point = (1..=30).map(|k| f64::from(k * k)).collect();
-    let iterations = |conjugation| {
-        let rule = Lbfgs::new()
-            .with_diagonal(false)
-            .with_conjugation(conjugation);
-        let solver = CurveDescent::new(rule).with_tolerance_grad(1e-8).unwrap();
-        let result = solve(&quadratic(&curvatures), solver, &[0.0; 30]);
-        assert_near(minimiser(&result), &[1.0; 30], 1e-8);
-        result.state.iter
-    };
-    assert!(
-        iterations(true) <= 45,
-        "rounding may add half as many again"
-    );
-    assert!(iterations(false) > 90);
+fn conjugation_ends_a_quadratic_about_as_soon_as_conjugate_gradients_would() {
+    // Conjugate gradients take one iteration for each of the 30 distinct curvatures.
+    for n in [30, 4200] {
+        let curvatures: Point = (0..n).map(|k| ((k % 30 + 1) as f64).powi(2)).collect();
+        let iterations = |conjugation| {
+            let rule = Lbfgs::new().with_diagonal(false).with_conjugation(conjugation);
+            let solver = CurveDescent::new(rule).with_tolerance_grad(1e-8).unwrap();
+            let result = solve(&quadratic(&curvatures), solver, &vec![0.0; n]);
+            assert_near(minimiser(&result), &vec![1.0; n], 1e-8);
+            result.state.iter
+        };
+        let (with, without) = (iterations(true), iterations(false));
+        assert!(with <= 45 && without > 90, "n = {n}: {with} and {without}");
+    }
 }
