@@ -26,7 +26,7 @@ where
     let mut place = Place::at(settings.initial_step);
     while trials.may_continue(MAX_TRIALS) && !trials.has_collapsed() {
         let trial = trials.evaluate(place)?;
-        if trial.moved && trial.cost <= task.level.reference + sigma * task.promise(place) {
+        if trials.has_moved() && trial.cost <= task.level.reference + sigma * task.promise(place) {
             return Ok(Some(trial));
         }
         place = place.backed_off(delta);

@@ -8,7 +8,7 @@ use argmin::core::{
 use super::{CurveSearch, Heading, Hints, Level, Task, tangent_length};
 use crate::curve::{Curve, Parabola};
 use crate::error::{Range, missing};
-use crate::stop::probe::brackets_minimum;
+use crate::stop::probe::confirms_minimum;
 use crate::vector::{self, Operand, Vector, narrow, wide};
 
 /// The [`CurveSearch`] as an argmin [`LineSearch`], for argmin's own solvers.
@@ -126,7 +126,7 @@ impl<P> CurveLineSearch<P> {
 
         // The solver's direction first, and the gradient if that leads nowhere.
         let size = if radius > 0.0 { radius } else { 1.0 };
-        let mut point = x.clone();
+        let (mut point, level) = (x.clone(), Level::at(wide(cost)));
         for (weight, vector) in [
             (self.step_length, direction),
             (-size / gradient_norm, gradient),
@@ -151,7 +151,7 @@ impl<P> CurveLineSearch<P> {
                 radius,
                 tangent: Heading::downhill(g_f, gradient_norm),
                 step,
-                level: Level::at(wide(cost)),
+                level,
                 // Conjugate gradients and steepest descent give directions of any length.
                 hints: Hints {
                     wants_exact: true,
@@ -166,7 +166,9 @@ impl<P> CurveLineSearch<P> {
 
         // Near a minimum at the origin, the cost underflows before the gradient does.
         let has_underflowed = radius > 0.0 && radius * gradient_norm < vector::smallest::<F>();
-        if has_underflowed || brackets_minimum(problem, (x, gradient), radius)? {
+        if has_underflowed
+            || confirms_minimum(problem, (x, gradient), radius, level.resolution::<F>())?
+        {
             return Ok(None);
         }
         let text = format!(

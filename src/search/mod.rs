@@ -198,7 +198,7 @@ impl CurveSearch {
         Ok(trial.map(|trial| Accepted {
             param,
             cost: narrow(trial.cost),
-            gradient: trial.gradient.map(|(gradient, _)| gradient),
+            gradient: trial.gradient.map(|known| known.0),
             t: trial.place.t,
             weights: task.weights(trial.place),
             trials,

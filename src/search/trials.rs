@@ -12,10 +12,9 @@ pub(crate) struct Trial<P> {
     pub place: Place,
     /// Its cost; NaN stands for every value that is not finite.
     pub cost: f64,
-    /// Whether it differs from the origin after rounding.
-    pub moved: bool,
-    /// Its gradient and the secant from the origin, if the search took them.
-    pub gradient: Option<(P, Secant)>,
+    /// Its gradient and the secant from the origin, if the search took them. That is rare, and
+    /// the box keeps every other trial cheap to move.
+    pub gradient: Option<Box<(P, Secant)>>,
 }
 
 /// A search's access to the problem. The latest trial's point is in `point`.
@@ -45,6 +44,11 @@ impl<'a, O, P, C> Trials<'a, O, P, C> {
         self.count
     }
 
+    /// Whether the latest trial differs from the origin after rounding.
+    pub fn has_moved(&self) -> bool {
+        self.unmoved == 0
+    }
+
     /// Whether backing off has reached the origin. Once is not enough: a curve may pass through it.
     pub fn has_collapsed(&self) -> bool {
         self.unmoved >= 2
@@ -69,6 +73,7 @@ where
     }
 
     /// Evaluates the cost at `place`, unless that point could overflow.
+    #[inline(always)]
     pub fn evaluate(&mut self, place: Place) -> Result<Trial<P>, Error> {
         let task = self.task;
         self.count += 1;
@@ -82,7 +87,6 @@ where
         Ok(Trial {
             place,
             cost: if cost.is_finite() { cost } else { f64::NAN },
-            moved,
             gradient: None,
         })
     }
@@ -94,7 +98,7 @@ where
         let gradient = self.problem.gradient(self.point)?;
         let gradient = vector::admit("the gradient", gradient, task.length)?;
         let secant = Secant::between((task.curve.origin, task.gradient), (self.point, &gradient));
-        trial.gradient = Some((gradient, secant));
+        trial.gradient = Some(Box::new((gradient, secant)));
         Ok(secant)
     }
 }

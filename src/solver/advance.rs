@@ -5,6 +5,7 @@ use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, Problem};
 use super::CurveDescent;
 use super::budget::Budget;
 use super::plan::plan;
+use super::report::Report;
 use super::run::Run;
 use super::state::{State, crown, current};
 use crate::curve::CurveFamily;
@@ -16,16 +17,6 @@ use crate::vector::{self, Secant, Vector, narrow, wide};
 const RETREAT: f64 = 0.1;
 /// A gradient that is still not finite at a thousandth of the step marks the end of the road.
 const MAX_RETREATS: usize = 3;
-
-/// How a point was found, for the observers.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Report {
-    pub t: f64,
-    pub trials: u64,
-    pub is_pure: bool,
-    /// α and β, if the step had them.
-    pub coefficients: Option<[f64; 2]>,
-}
 
 /// A point that a search accepted.
 type Found<P> = (P, Trial<P>);
@@ -122,7 +113,7 @@ where
     let (mut cost, mut known) = (trial.cost, trial.gradient);
     for retreats in 0.. {
         let (gradient, secant) = match known.take() {
-            Some(known) => known,
+            Some(known) => *known,
             None => {
                 let gradient = vector::admit("the gradient", problem.gradient(&point)?, length)?;
                 let secant = Secant::between(current(state)?, (&point, &gradient));

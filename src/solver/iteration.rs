@@ -1,17 +1,18 @@
 //! One iteration: rule → curve → search → gradient → stop test.
 
 use argmin::core::{
-    ArgminFloat, CostFunction, Error, Gradient, IterState, KV, KvValue, Problem, Solver,
-    TerminationStatus,
+    ArgminFloat, CostFunction, Error, Gradient, IterState, KV, Problem, Solver, TerminationStatus,
 };
 
 use super::CurveDescent;
-use super::advance::{Report, arrive};
+use super::advance::arrive;
 use super::budget::Budget;
+use super::report::keys;
 use super::run::Run;
 use super::state::{self, State, current};
 use crate::curve::{CurveFamily, check_ends};
 use crate::rule::StepRule;
+use crate::search::Level;
 use crate::stop::{Outcome, Stop, probe};
 use crate::vector::{Vector, narrow, wide};
 
@@ -34,10 +35,10 @@ where
     ) -> Result<(State<P, F>, Option<KV>), Error> {
         check_ends(&self.family)?;
         self.rule.restart();
-        let run = Run::start(problem, &mut state, &self.settings)?;
+        let run = Box::new(Run::start(problem, &mut state, &self.settings)?);
         let budget = budget(problem, &state, &run);
         let stop = self.converged(problem, &state, &run, budget)?;
-        let kv = keys(&run, None);
+        let kv = keys(run.secant.g, None);
         self.conclude(problem, &mut state, run, budget, stop)?;
         Ok((state, Some(kv)))
     }
@@ -77,7 +78,7 @@ where
             }
         };
 
-        let kv = keys(&run, Some(report));
+        let kv = keys(run.secant.g, Some(report));
         self.conclude(problem, &mut state, run, budget, stop)?;
         Ok((state, Some(kv)))
     }
@@ -127,19 +128,13 @@ impl<R, C> CurveDescent<R, C> {
         &mut self,
         problem: &Problem<O>,
         state: &mut State<P, F>,
-        mut run: Run,
+        mut run: Box<Run>,
         budget: Budget,
         stop: Option<Stop>,
     ) -> Result<(), Error> {
         run.evaluations = budget.spent(problem);
         let max_iterations = run.test.max_iterations(has_max_iters(state));
-        let spent = |limit, unit| {
-            let cause = format_args!("the limit is {limit} {unit}");
-            Ok::<_, Error>(
-                run.test
-                    .short_of_aim(Outcome::BudgetSpent, cause, current(state)?.1),
-            )
-        };
+        let spent = |limit, unit| budget_spent(state, &run, limit, unit);
         self.stop = match stop {
             None if !budget.allows_a_point(problem) => Some(spent(budget.limit, "evaluations")?),
             None if state.iter + 1 >= max_iterations => Some(spent(max_iterations, "iterations")?),
@@ -156,7 +151,7 @@ impl<R, C> CurveDescent<R, C> {
     }
 }
 
-/// The verdict where no step helps. It is `None` if that is for want of budget.
+/// The verdict where no step helps.
 fn at_standstill<O, P: Vector<F>, F: ArgminFloat>(
     problem: &mut Problem<O>,
     state: &State<P, F>,
@@ -167,11 +162,24 @@ where
     O: Gradient<Param = P, Gradient = P>,
 {
     if budget.left(problem) < probe::PROBES {
-        return Ok(None);
+        return budget_spent(state, run, budget.limit, "evaluations").map(Some);
     }
+    let resolution = Level::at(wide(state.cost)).resolution::<F>();
     run.test
-        .at_standstill(problem, current(state)?, &run.secant)
+        .at_standstill(problem, current(state)?, &run.secant, resolution)
         .map(Some)
+}
+
+fn budget_spent<P: Vector<F>, F: ArgminFloat>(
+    state: &State<P, F>,
+    run: &Run,
+    limit: u64,
+    unit: &str,
+) -> Result<Stop, Error> {
+    let cause = format_args!("the limit is {limit} {unit}");
+    Ok(run
+        .test
+        .short_of_aim(Outcome::BudgetSpent, cause, current(state)?.1))
 }
 
 fn gradient_not_finite<P: Vector<F>, F: ArgminFloat>(
@@ -191,21 +199,4 @@ fn has_max_iters<P, F>(state: &State<P, F>) -> bool {
 fn budget<O, P, F>(problem: &Problem<O>, state: &State<P, F>, run: &Run) -> Budget {
     let limit = run.test.max_evaluations(has_max_iters(state));
     Budget::new(problem, run.evaluations, limit)
-}
-
-/// What the observers get.
-fn keys(run: &Run, report: Option<Report>) -> KV {
-    let mut kv = KV::new();
-    kv.kv.reserve(6);
-    kv.insert("gradient_norm", KvValue::Float(run.secant.g));
-    if let Some(report) = report {
-        kv.insert("t", KvValue::Float(report.t));
-        kv.insert("trials", KvValue::Uint(report.trials));
-        kv.insert("pure_step", KvValue::Bool(report.is_pure));
-        if let Some([alpha, beta]) = report.coefficients {
-            kv.insert("alpha", KvValue::Float(alpha));
-            kv.insert("beta", KvValue::Float(beta));
-        }
-    }
-    kv
 }

@@ -7,6 +7,7 @@ mod format;
 mod iteration;
 mod plan;
 mod presets;
+mod report;
 mod run;
 mod state;
 
@@ -70,7 +71,7 @@ pub struct CurveDescent<R, C = Parabola> {
     rule: R,
     family: C,
     settings: Settings,
-    run: Option<Run>,
+    run: Option<Box<Run>>,
     stop: Option<Stop>,
 }
 

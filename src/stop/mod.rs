@@ -180,6 +180,7 @@ impl StopTest {
         problem: &mut Problem<O>,
         (x, g): (&P, &P),
         secant: &Secant,
+        resolution: f64,
     ) -> Result<Stop, Error>
     where
         O: Gradient<Param = P, Gradient = P>,
@@ -190,7 +191,7 @@ impl StopTest {
             return Ok(stop);
         }
         let size = self.size(secant);
-        if self.is_default() && probe::brackets_minimum(problem, (x, g), size)? {
+        if self.is_default() && probe::confirms_minimum(problem, (x, g), size, resolution)? {
             let distance = probe::distance::<F>(size);
             let measured = format_args!("gradients bracket a minimum within {distance:.2e}");
             return Ok(Stop::new(Outcome::Converged, measured));

@@ -6,6 +6,7 @@ mod kernels;
 pub(crate) mod lanes;
 mod secant;
 pub(crate) mod storage;
+pub(crate) mod sweep;
 #[cfg(test)]
 mod tests;
 
@@ -32,6 +33,7 @@ pub trait Vector<F>:
     + ArgminSub<Self, Self>
     + ArgminAdd<F, Self>
     + ArgminMul<F, Self>
+    + ArgminMul<Self, Self>
     + ArgminDot<Self, F>
     + ArgminL1Norm<F>
     + ArgminZeroLike
@@ -46,6 +48,7 @@ impl<P, F> Vector<F> for P where
         + ArgminSub<P, P>
         + ArgminAdd<F, P>
         + ArgminMul<F, P>
+        + ArgminMul<P, P>
         + ArgminDot<P, F>
         + ArgminL1Norm<F>
         + ArgminZeroLike
@@ -123,7 +126,7 @@ pub(crate) fn blend<P: Vector<F>, F: ArgminFloat>(a: f64, y: &mut P, b: f64, x: 
 
 /// `a·v`.
 pub(crate) fn scaled<P: Vector<F>, F: ArgminFloat>(a: f64, v: &P) -> P {
-    v.mul(&narrow(a))
+    v.mul(&narrow::<F>(a))
 }
 
 /// `uᵀv`.

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::lanes::{self, Window};
+use super::sweep::sweep;
 use super::*;
 
 /// Up to one past three windows of the wider SIMD width, 16.
@@ -223,21 +223,17 @@ fn the_reducing_kernels_sum_every_product() {
 }
 
 #[test]
-fn wide_windows_pad_with_zeros() {
-    for n in LENGTHS {
-        let v = sample(n, 1);
-        let mut padded = vec![f32::NAN; n.next_multiple_of(16)];
-        lanes::for_each(n, |at: Window<16>| {
-            at.padded().store(&mut padded, at.load(&v))
+fn the_widest_sweep_visits_each_element_once_in_either_precision() {
+    for n in 0..=70 {
+        let (v, mut doubled) = (sample(n, 1), vec![0.0_f32; n]);
+        let (input, output) = (v.as_slice(), doubled.as_mut_slice());
+        let [sum] = sweep!(at in 0..n, by 32, summing [sum], {
+            let twice = at.raw(output) + at.load(input).cast() * 2.0;
+            at.store(output, twice);
+            sum += twice;
         });
-        let expected = tabulate(padded.len(), |i| v.get(i).copied().unwrap_or(0.0));
-        assert_eq!(padded, Vec::<f32>::of(&expected));
-
-        let [squares] = lanes::sums(
-            n,
-            |at: Window<16>| [at.padded().load(&padded) * at.load(&v)],
-        );
-        assert_eq!(squares, plain_dot(&v, &v));
+        assert_eq!(doubled, Vec::<f32>::of(&tabulate(n, |i| 2.0 * v[i])));
+        assert_eq!(sum, 2.0 * v.iter().sum::<f64>());
     }
 }
 

@@ -121,7 +121,7 @@ struct Tally {
 fn compare(problem: &Function, start: &[f64], memory: usize, diagonal: bool) -> Tally {
     // Each conjugate pair inherits the rounding of the one before, so a history in `f32` drifts
     // away from this one. The test on a quadratic covers that case.
-    if start.len() < 4096 {
+    if start.len() < 512 {
         compare_with(problem, start, memory, diagonal, true);
     }
     compare_with(problem, start, memory, diagonal, false)
@@ -135,7 +135,7 @@ fn compare_with(
     conjugate: bool,
 ) -> Tally {
     // Long histories are kept in `f32`.
-    let tolerance = if start.len() < 4096 { 1e-9 } else { 1e-5 };
+    let tolerance = if start.len() < 512 { 1e-9 } else { 1e-5 };
     let rule = Lbfgs::new()
         .with_memory(memory)
         .unwrap()
@@ -208,7 +208,7 @@ fn start(n: usize) -> Point {
 }
 
 /// Around the SIMD width, and on both sides of the switch to `f32`.
-const LENGTHS: [usize; 7] = [7, 15, 16, 17, 33, 4095, 4101];
+const LENGTHS: [usize; 7] = [7, 15, 16, 17, 33, 511, 549];
 
 #[test]
 fn without_the_diagonal_every_step_is_the_textbooks() {
@@ -231,7 +231,7 @@ fn badly_scaled_variables_switch_the_diagonal_on() {
 
 #[test]
 fn coupled_variables_switch_the_diagonal_off() {
-    for n in [200, 4101] {
+    for n in [200, 549] {
         let tally = compare(&chain(1.0, 20.0, 0.0), &start(n), 10, true);
         assert!(tally.scalar > tally.diagonal, "n = {n}: {tally:?}");
     }
@@ -246,19 +246,27 @@ fn pairs_without_positive_curvature_are_skipped() {
     assert!(skipped.sum::<usize>() > 0);
 }
 
+/// The iterations on a quadratic with 30 distinct curvatures, with conjugation and without.
+fn iterations_on_a_quadratic(n: usize) -> [u64; 2] {
+    let curvatures: Point = (0..n).map(|k| ((k % 30 + 1) as f64).powi(2)).collect();
+    [true, false].map(|conjugation| {
+        let rule = Lbfgs::new().with_diagonal(false).with_conjugation(conjugation);
+        let solver = CurveDescent::new(rule).with_tolerance_grad(1e-8).unwrap();
+        let result = solve(&quadratic(&curvatures), solver, &vec![0.0; n]);
+        assert_near(minimiser(&result), &vec![1.0; n], 1e-8);
+        result.state.iter
+    })
+}
+
 #[test]
 fn conjugation_ends_a_quadratic_about_as_soon_as_conjugate_gradients_would() {
-    // Conjugate gradients take one iteration for each of the 30 distinct curvatures.
-    for n in [30, 4200] {
-        let curvatures: Point = (0..n).map(|k| ((k % 30 + 1) as f64).powi(2)).collect();
-        let iterations = |conjugation| {
-            let rule = Lbfgs::new().with_diagonal(false).with_conjugation(conjugation);
-            let solver = CurveDescent::new(rule).with_tolerance_grad(1e-8).unwrap();
-            let result = solve(&quadratic(&curvatures), solver, &vec![0.0; n]);
-            assert_near(minimiser(&result), &vec![1.0; n], 1e-8);
-            result.state.iter
-        };
-        let (with, without) = (iterations(true), iterations(false));
-        assert!(with <= 45 && without > 90, "n = {n}: {with} and {without}");
-    }
+    // They take one iteration for each curvature, and some more for rounding.
+    let [with, without] = iterations_on_a_quadratic(30);
+    assert!(with <= 45 && without > 90, "{with} and {without}");
+}
+
+#[test]
+fn conjugation_still_helps_a_history_in_single_precision() {
+    let [with, without] = iterations_on_a_quadratic(600);
+    assert!(with < without, "{with} and {without}");
 }

@@ -116,6 +116,45 @@ fn variables_in_different_units() {
 }
 
 #[test]
+fn one_stiff_variable_does_not_pass_the_test_for_all() {
+    // `a·exp(b/(t + c))` through 16 exact points, from so far off that `a` falls below 1e-10.
+    let residuals = |x: &[f64]| {
+        let [a, b, c] = [x[0], x[1], x[2]];
+        (0..16).map(move |k| {
+            let t = f64::from(50 + 5 * k);
+            let (rate, truth) = (b / (t + c), 0.0056 * (6181.0 / (t + 345.0)).exp());
+            let model = a * rate.exp();
+            (
+                model - truth,
+                [rate.exp(), model / (t + c), -model * rate / (t + c)],
+            )
+        })
+    };
+    let problem = Function::new(
+        move |x| residuals(x).map(|(r, _)| r * r).sum(),
+        move |x| residuals(x).fold(vec![0.0; 3], |g, (r, row)| add_scaled(&g, 2.0 * r, &row)),
+    );
+    for b in [3e5, 4e5, 5e5] {
+        for ending in endings(&problem, &[2.0, b, 2.5e4]) {
+            let is_true = !ending.outcome.is_converged() || ending.state.best_cost < 1e-3;
+            assert!(is_true, "{} at {:?}", ending.message, ending.best);
+        }
+    }
+}
+
+#[test]
+fn many_variables_in_very_different_units() {
+    // Enough variables for a history in `f32`, with curvatures 1e24 apart.
+    let unit = |i: usize| 10_f64.powi(i as i32 % 13 - 6);
+    let problem = Function::separable(move |i, x| {
+        let z = x / unit(i) - 1.0;
+        [z * z, 2.0 * z / unit(i), 0.0]
+    });
+    let ending = Preset::Lbfgs.run(&problem, &[0.0; 650]);
+    assert!(ending.assert_is(Outcome::Converged).state.best_cost < 1e-6);
+}
+
+#[test]
 fn already_there() {
     for preset in ALL {
         let ending = preset.run(&scalar(|x| x * x, |x| 2.0 * x), &[0.0]);

@@ -3,14 +3,11 @@
 use argmin::core::ArgminFloat;
 
 use super::pair::Scalars;
-use crate::vector::Secant;
-use crate::vector::lanes::{self, Lanes};
+use crate::vector::lanes::Sum;
+use crate::vector::sweep::sweep;
+use crate::vector::{Secant, narrow};
 
-/// One cache line of `f32`, so that no sweep has to fetch a line twice.
-pub(super) const WIDTH: usize = 16;
-pub(super) type Window = lanes::Window<WIDTH>;
-
-/// A step `p` and its change of gradient `y`, padded with zeros to whole windows.
+/// A step `p` and its change of gradient `y`.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Column<T> {
@@ -24,22 +21,21 @@ pub(super) struct Column<T> {
     /// The pair's coefficient in the sweep under way.
     #[cfg_attr(feature = "serde1", serde(skip))]
     pub weight: f64,
-    /// Its partial sums in the sweep under way.
+    /// Its inner product in the sweep under way.
     #[cfg_attr(feature = "serde1", serde(skip))]
-    pub partial: Lanes<WIDTH>,
+    pub sum: Sum,
 }
 
 impl<T: ArgminFloat> Column<T> {
     pub fn new(length: usize) -> Self {
-        let zeros = || vec![T::zero(); length.next_multiple_of(WIDTH)];
         Self {
-            p: zeros(),
-            y: zeros(),
+            p: vec![T::zero(); length],
+            y: vec![T::zero(); length],
             scalars: Scalars::default(),
             p_dot_g: 0.0,
             y_dot_older: Vec::new(),
             weight: 0.0,
-            partial: Lanes::ZERO,
+            sum: Sum::default(),
         }
     }
 
@@ -48,14 +44,10 @@ impl<T: ArgminFloat> Column<T> {
         self.scalars = Scalars::of(secant);
         let (p, y) = (self.p.as_mut_slice(), self.y.as_mut_slice());
         let (to_unit_p, to_unit_y) = (secant.p.recip(), secant.y.recip());
-        lanes::for_each(
-            x.len(),
-            #[inline(always)]
-            move |at: Window| {
-                at.padded().store(p, (at.load(x) - at.load(x0)) * to_unit_p);
-                at.padded().store(y, (at.load(g) - at.load(g0)) * to_unit_y);
-            },
-        );
+        sweep!(at in 0..x.len(), by 16, {
+            at.store(p, (at.load(x) - at.load(x0)) * to_unit_p);
+            at.store(y, (at.load(g) - at.load(g0)) * to_unit_y);
+        });
     }
 
     /// Makes this pair conjugate to `last`, if the two look like pairs of one quadratic. Returns
@@ -63,25 +55,22 @@ impl<T: ArgminFloat> Column<T> {
     pub fn conjugate(&mut self, last: &Self) -> Option<(f64, [f64; 2])> {
         let (last_p, last_y) = (last.p.as_slice(), last.y.as_slice());
         let (p, y) = (self.p.as_slice(), self.y.as_slice());
-        let products = lanes::sums(
-            p.len(),
-            #[inline(always)]
-            move |at: Window| [at.load(p) * at.load(last_y), at.load(y) * at.load(last_p)],
-        );
-        let [p_weight, y_weight] = self.scalars.conjugate(&last.scalars, products)?;
+        let products = sweep!(at in 0..p.len(), by 32, summing [p_y, y_p], {
+            p_y += at.raw(p) * at.raw(last_y);
+            y_p += at.raw(y) * at.raw(last_p);
+        });
+        let weights = self.scalars.conjugate(&last.scalars, products)?;
 
+        let [p_weight, y_weight] = weights.map(narrow::<T>);
         let (p, y) = (self.p.as_mut_slice(), self.y.as_mut_slice());
-        let squares = lanes::sums(
-            p.len(),
-            #[inline(always)]
-            move |at: Window| {
-                let new_p = at.load(p) - at.load(last_p) * p_weight;
-                let new_y = at.load(y) - at.load(last_y) * y_weight;
-                at.store(p, new_p);
-                at.store(y, new_y);
-                [new_p * new_p, new_y * new_y]
-            },
-        );
-        Some((y_weight, squares))
+        let squares = sweep!(at in 0..p.len(), by 32, summing [pp, yy], {
+            let new_p = at.raw(p) - at.raw(last_p) * p_weight;
+            let new_y = at.raw(y) - at.raw(last_y) * y_weight;
+            at.store(p, new_p);
+            at.store(y, new_y);
+            pp += new_p * new_p;
+            yy += new_y * new_y;
+        });
+        Some((weights[1], squares))
     }
 }

@@ -18,8 +18,9 @@ use two_loop::TwoLoop;
 /// Twice as many pairs save few evaluations, and double the overhead.
 const DEFAULT_MEMORY: usize = 10;
 
-/// From this many variables the pairs outgrow a core's cache, and are kept in `f32`.
-const SINGLE_PRECISION_FROM: usize = 4096;
+/// From this many variables the pairs are kept in `f32`, which halves the time of the sweeps. A
+/// memory this short then holds too little of the Hessian for the lost digits to matter.
+const SINGLE_PRECISION_FROM: usize = 512;
 
 /// The L-BFGS step `s = −H·g`, where `H` is built from the last few steps and their changes of
 /// gradient.
@@ -48,9 +49,16 @@ pub struct Lbfgs<P> {
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 struct Options {
-    memory: usize,
+    memory: Option<usize>,
     diagonal: bool,
     conjugation: bool,
+}
+
+impl Options {
+    /// n pairs already span the space, so a tiny problem gets fewer by default.
+    fn memory(&self, length: usize) -> usize {
+        self.memory.unwrap_or(DEFAULT_MEMORY.min(2 * length))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -68,11 +76,11 @@ impl<P> Default for Lbfgs<P> {
 }
 
 impl<P> Lbfgs<P> {
-    /// The rule with a memory of 10 pairs, the diagonal and the conjugation.
+    /// The rule with a memory of 10 pairs (2n for n < 5 variables), the diagonal and the conjugation.
     pub fn new() -> Self {
         Self {
             options: Options {
-                memory: DEFAULT_MEMORY,
+                memory: None,
                 diagonal: true,
                 conjugation: true,
             },
@@ -90,7 +98,7 @@ impl<P> Lbfgs<P> {
         if memory == 0 {
             return Err(invalid("the memory must lie in [1, ∞), but is 0".into()));
         }
-        self.options.memory = memory;
+        self.options.memory = Some(memory);
         Ok(self)
     }
 

@@ -3,23 +3,25 @@
 //! The two-loop recursion makes 4m passes, each waiting for the last. With the products `pᵢᵀyⱼ`
 //! at hand, its coefficients follow from `Pᵀg` and `Yᵀr` by two small triangular solves, and the
 //! history is read 3m times: for `Pᵀg`, for `r = H₀·(g − Y·a)` with `Yᵀr`, and for `r + P·b`.
-
-use std::mem::take;
+//!
+//! The sweeps compute in the history's precision. To fit its range they work on `g/‖g‖`, and
+//! leave the scale out of `H₀` until the end.
 
 use argmin::core::ArgminFloat;
 
 use super::Options;
-use super::column::{Column, Window};
+use super::column::Column;
 use super::diagonal::Diagonal;
-use crate::vector::{Secant, lanes};
+use crate::vector::sweep::sweep;
+use crate::vector::{Secant, narrow};
 
 /// The pairs, newest first, with elements `T`.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Sweeps<T> {
     pairs: Vec<Column<T>>,
-    diagonal: Option<Diagonal>,
-    /// Without the diagonal, the initial matrix is this multiple of the identity.
+    diagonal: Option<Diagonal<T>>,
+    /// The newest pair's `pᵀy / yᵀy`.
     scale: f64,
 }
 
@@ -43,14 +45,14 @@ impl<T: ArgminFloat> Sweeps<T> {
     ) {
         let [.., g] = points;
         let correction = secant.scale().map(|_| self.push(points, secant, options));
-        self.project_gradient(g);
+        self.project_gradient(g, secant.g);
         if let Some(correction) = correction {
-            self.fill_products(secant.y, correction);
+            self.fill_products(secant, correction);
         }
-        self.solve_for_a();
-        self.apply_initial_matrix(g, out);
+        self.solve_for_a(secant.g);
+        self.apply_initial_matrix(g, secant.g, out);
         self.solve_for_b();
-        self.add_steps(out);
+        self.add_steps(-self.scale * secant.g, out);
     }
 
     /// Stores the new pair, in the oldest one's buffers once the memory is full. Returns the
@@ -61,7 +63,7 @@ impl<T: ArgminFloat> Sweeps<T> {
         secant: &Secant,
         options: Options,
     ) -> f64 {
-        if self.pairs.len() < options.memory {
+        if self.pairs.len() < options.memory(points[0].len()) {
             self.pairs.push(Column::new(points[0].len()));
         }
         self.pairs.rotate_right(1);
@@ -73,32 +75,28 @@ impl<T: ArgminFloat> Sweeps<T> {
 
         self.scale = new.scalars.scale(squares[1]);
         if options.diagonal {
-            let first = || Diagonal::new(new.p.len(), self.scale);
+            let first = || Diagonal::new(new.p.len());
             self.diagonal.get_or_insert_with(first).update(new, squares);
         }
         correction
     }
 
     /// The first sweep: `Pᵀg`, into the weights.
-    fn project_gradient<F: ArgminFloat>(&mut self, g: &[F]) {
-        let pairs = self.pairs.as_mut_slice();
-        lanes::for_each(
-            g.len(),
-            #[inline(always)]
-            move |at: Window| {
-                let g = at.load(g);
-                for pair in &mut *pairs {
-                    pair.partial = pair.partial + at.padded().load(&pair.p) * g;
-                }
-            },
-        );
+    fn project_gradient<F: ArgminFloat>(&mut self, g: &[F], g_norm: f64) {
+        let (pairs, to_unit) = (self.pairs.as_mut_slice(), g_norm.recip());
+        sweep!(at in 0..g.len(), by 32, {
+            let g = (at.load(g) * to_unit).cast();
+            for pair in &mut *pairs {
+                pair.sum += at.raw(&pair.p) * g;
+            }
+        });
         for pair in &mut self.pairs {
-            pair.weight = take(&mut pair.partial).sum();
+            pair.weight = pair.sum.take();
         }
     }
 
     /// The new pair's `Pᵀy` needs no sweep: it is the change of `Pᵀg`, less the correction.
-    fn fill_products(&mut self, y_norm: f64, correction: f64) {
+    fn fill_products(&mut self, secant: &Secant, correction: f64) {
         let [new, older @ ..] = self.pairs.as_mut_slice() else {
             return;
         };
@@ -109,19 +107,19 @@ impl<T: ArgminFloat> Sweeps<T> {
                 .chain(&last.y_dot_older);
             new.y_dot_older
                 .extend(older.iter().zip(last_products).map(|(pair, product)| {
-                    (pair.weight - pair.p_dot_g) / y_norm - correction * product
+                    (pair.weight * secant.g - pair.p_dot_g) / secant.y - correction * product
                 }));
         }
     }
 
     /// The coefficients of the recursion's first loop, from the newest pair to the oldest.
-    fn solve_for_a(&mut self) {
+    fn solve_for_a(&mut self, g_norm: f64) {
         for pair in &mut self.pairs {
-            pair.p_dot_g = pair.weight;
+            pair.p_dot_g = pair.weight * g_norm;
         }
         let mut rest = self.pairs.as_mut_slice();
         while let [pair, older @ ..] = rest {
-            pair.weight /= pair.scalars.curvature;
+            pair.weight *= pair.scalars.curvature.recip();
             for (other, product) in older.iter_mut().zip(&pair.y_dot_older) {
                 other.weight -= pair.weight * product;
             }
@@ -130,27 +128,22 @@ impl<T: ArgminFloat> Sweeps<T> {
     }
 
     /// The second sweep: `r = H₀·(g − Y·a)`, and `Yᵀr` while `Y` is in the cache.
-    fn apply_initial_matrix<F: ArgminFloat>(&mut self, g: &[F], out: &mut [F]) {
-        let (pairs, scale) = (self.pairs.as_mut_slice(), self.scale);
+    fn apply_initial_matrix<F: ArgminFloat>(&mut self, g: &[F], g_norm: f64, out: &mut [F]) {
+        let (pairs, to_unit) = (self.pairs.as_mut_slice(), g_norm.recip());
         let diagonal = self.diagonal.as_ref().and_then(Diagonal::entries);
-        lanes::for_each(
-            g.len(),
-            #[inline(always)]
-            move |at: Window| {
-                let mut q = at.load(g);
-                for pair in &*pairs {
-                    q = q - at.padded().load(&pair.y) * pair.weight;
-                }
-                let r = match diagonal {
-                    Some(entries) => q / at.padded().load(entries),
-                    None => q * scale,
-                };
-                at.store(out, r);
-                for pair in &mut *pairs {
-                    pair.partial = pair.partial + at.padded().load(&pair.y) * r;
-                }
-            },
-        );
+        sweep!(at in 0..g.len(), by 32, {
+            let mut r = (at.load(g) * to_unit).cast();
+            for pair in &*pairs {
+                r = r - at.raw(&pair.y) * narrow::<T>(pair.weight);
+            }
+            if let Some(entries) = diagonal {
+                r = r / at.raw(entries);
+            }
+            at.store(out, r);
+            for pair in &mut *pairs {
+                pair.sum += at.raw(&pair.y) * r;
+            }
+        });
     }
 
     /// The coefficients of the recursion's second loop, from the oldest pair to the newest.
@@ -158,27 +151,24 @@ impl<T: ArgminFloat> Sweeps<T> {
         for age in (0..self.pairs.len()).rev() {
             let (newer, older) = self.pairs.split_at_mut(age + 1);
             let pair = &mut newer[age];
-            let mut y_dot_r = take(&mut pair.partial).sum();
-            for (other, product) in older.iter().zip(&pair.y_dot_older) {
+            let mut y_dot_r = pair.sum.take();
+            for (other, product) in older.iter().zip(&pair.y_dot_older).rev() {
                 y_dot_r += other.weight * product;
             }
-            pair.weight = pair.scalars.ratio * pair.weight - y_dot_r / pair.scalars.curvature;
+            pair.weight = pair.scalars.ratio / self.scale * pair.weight
+                - y_dot_r * pair.scalars.curvature.recip();
         }
     }
 
-    /// The third sweep: `s = −(r + P·b)`.
-    fn add_steps<F: ArgminFloat>(&self, out: &mut [F]) {
+    /// The third sweep: `s = factor·(r + P·b)`.
+    fn add_steps<F: ArgminFloat>(&self, factor: f64, out: &mut [F]) {
         let pairs = self.pairs.as_slice();
-        lanes::for_each(
-            out.len(),
-            #[inline(always)]
-            move |at: Window| {
-                let mut step = at.load(out) * -1.0;
-                for pair in pairs {
-                    step = step - at.padded().load(&pair.p) * pair.weight;
-                }
-                at.store(out, step);
-            },
-        );
+        sweep!(at in 0..out.len(), by 32, {
+            let mut step = at.raw(out).cast();
+            for pair in pairs {
+                step = step + at.raw(&pair.p) * narrow::<T>(pair.weight);
+            }
+            at.store(out, step.cast::<f64>() * factor);
+        });
     }
 }

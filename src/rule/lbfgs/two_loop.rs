@@ -40,7 +40,7 @@ impl<P> TwoLoop<P> {
         let mut p = scaled(at.secant.p.recip(), &at.param.sub(x0));
         let mut y = scaled(at.secant.y.recip(), &at.gradient.sub(g0));
         let mut scalars = Scalars::of(&at.secant);
-        self.pairs.truncate(options.memory - 1);
+        self.pairs.truncate(options.memory(at.length) - 1);
         if let Some(last) = self.pairs.front().filter(|_| options.conjugation)
             && let Some(weights) =
                 scalars.conjugate(&last.scalars, [dot(&p, &last.y), dot(&y, &last.p)])

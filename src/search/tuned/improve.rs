@@ -22,6 +22,7 @@ const DOUBLING_THRESHOLD: f64 = 1.2;
 const MIN_ROOM: f64 = 1.3;
 
 /// Returns the best trial found from `best`, staying below the stretch of one that failed.
+#[inline(always)]
 pub(super) fn improve<O, P, C, F>(
     trials: &mut Trials<O, P, C>,
     mut best: Verdict<P>,

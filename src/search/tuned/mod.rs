@@ -40,7 +40,7 @@ where
     let (mut failures, mut failed_stretch) = (0, f64::INFINITY);
     while trials.may_continue(MAX_TRIALS) {
         let verdict = judge(trials, place)?;
-        if !verdict.trial.moved && failures == 0 && trials.count() <= MAX_LENGTHENINGS {
+        if !trials.has_moved() && failures == 0 && trials.count() <= MAX_LENGTHENINGS {
             place = place.stretched(LENGTHENING);
         } else if passes(settings, task, &verdict) {
             if failures > 0 && !verdict.is_corroborated(task.level.cost) {

@@ -39,6 +39,7 @@ impl<P> Verdict<P> {
     }
 }
 
+#[inline(always)]
 pub(super) fn judge<O, P, C, F>(
     trials: &mut Trials<O, P, C>,
     place: Place,
@@ -57,7 +58,7 @@ where
 
     // The ceiling keeps a wrong gradient from creeping uphill for ever.
     let is_hidden = change.abs() <= resolution && slope.abs() <= resolution;
-    if is_hidden && trial.moved && trial.cost <= level.lowest + resolution {
+    if is_hidden && trials.has_moved() && trial.cost <= level.lowest + resolution {
         // The trapezoid rule, exact for a quadratic.
         let secant = trials.differentiate(&mut trial)?;
         slope = secant.final_slope() - secant.curvature();
