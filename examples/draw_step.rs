@@ -123,8 +123,8 @@ fn main() -> Result<(), Error> {
 
     // The labels say all this.
     let slope: f64 = gradient.dot(&step);
-    assert!(slope > 0.0 && accepted.cost < cost);
-    assert_eq!((accepted.t, accepted.trials), (0.25, 3));
+    assert!(slope > 0.0 && accepted.cost() < cost);
+    assert_eq!((accepted.t(), accepted.trials()), (0.25, 3));
 
     let mut picture = Picture::default();
     let [_, middle, end] = Parabola::control_points(&x, &tangent, &step)?;
@@ -161,7 +161,7 @@ fn main() -> Result<(), Error> {
             "t = ½: rejected",
         ),
         (
-            &accepted.param,
+            accepted.param(),
             7,
             "black",
             [-136.0, 2.0],

@@ -50,8 +50,11 @@ impl Solver<Rosenbrock, PointState> for Coasting {
             .run(problem, &curve, cost, &gradient, cost)?
             .ok_or_else(|| Error::msg("no point on the curve lowers the cost"))?;
 
-        self.velocity = accepted.param.sub(x);
-        Ok((state.param(accepted.param).cost(accepted.cost), None))
+        self.velocity = accepted.param().sub(x);
+        Ok((
+            state.cost(accepted.cost()).param(accepted.into_param()),
+            None,
+        ))
     }
 }
 

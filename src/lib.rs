@@ -1,4 +1,50 @@
-//! Curve searches for argmin.
+//! Heavy-ball, L-BFGS and Newton steps for [argmin], made globally convergent by searching along a
+//! curve instead of a line.
+//!
+//! Give any problem with argmin's `CostFunction` and `Gradient` to [`CurveDescent`]. There is
+//! nothing to tune, every run ends by itself, and argmin's observers, checkpoints and stopping
+//! rules work as before.
+//!
+//! ```
+//! use argmin::core::{Executor, State};
+//! use argmin_curve_search::{CostAndGradient, CurveDescent};
+//!
+//! let problem = CostAndGradient::new(|x: &Vec<f64>| {
+//!     Ok((x[0].exp() - 2.0 * x[0], vec![x[0].exp() - 2.0]))
+//! });
+//! let result = Executor::new(problem, CurveDescent::lbfgs())
+//!     .configure(|state| state.param(vec![5.0]))
+//!     .run()?;
+//! assert!((result.state().get_best_param().unwrap()[0] - 2f64.ln()).abs() < 1e-8);
+//! # Ok::<(), argmin::core::Error>(())
+//! ```
+//!
+//! # The idea
+//!
+//! A rule proposes a step `s` from the point `x`. If the cost does not fall enough, the search
+//! backs off along the parabola `γ(t) = x + t·d + t²·(s − d)`, which ends at `x + s` and leaves
+//! `x` along a downhill tangent `d`. So any step at all leads downhill, and a good one passes
+//! untouched. The method is from F. Donnini, M. Lapucci and P. Mansueto, "Efficient globalization
+//! of heavy-ball type methods for unconstrained optimization based on curve searches".
+//!
+//! | to | see |
+//! |---|---|
+//! | solve a problem | [`CurveDescent`], [`Outcome`] |
+//! | choose the step | [`Lbfgs`], [`SelfTuning`], [`HeavyBall`], [`Momentum`], [`Newton`], [`NegativeCurvature`] |
+//! | write a rule or a curve | [`StepRule`], [`CurveFamily`] |
+//! | use the search in another solver | [`CurveSearch`], [`CurveLineSearch`] |
+//! | get or check a gradient | [`FiniteDifferences`], [`CostAndGradient`], [`check_gradient`] |
+//!
+//! # Features
+//!
+//! | feature | gives |
+//! |---|---|
+//! | `ndarray` (default) | the fast path for ndarray 0.16's `Array1` |
+//! | `nalgebra` | the fast path for nalgebra 0.34's `DVector` |
+//! | `serde1` | checkpointing, and `AtomicCheckpoint` |
+//!
+//! Enable argmin-math's feature for your parameter type too: `vec`, `ndarray_latest-nolinalg` or
+//! `nalgebra_latest`.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs, missing_debug_implementations)]
@@ -7,6 +53,7 @@
 mod checkpoint;
 mod curve;
 mod error;
+mod line_search;
 mod problem;
 mod rule;
 mod search;
@@ -17,6 +64,7 @@ mod vector;
 #[cfg(feature = "serde1")]
 pub use checkpoint::AtomicCheckpoint;
 pub use curve::{Curve, CurveFamily, Line, Parabola};
+pub use line_search::CurveLineSearch;
 pub use problem::{
     CostAndGradient, FiniteDifferences, GradientCheck, GradientMismatch, check_gradient,
 };
@@ -24,7 +72,18 @@ pub use rule::{
     HeavyBall, Iterate, Lbfgs, Momentum, NegativeCurvature, Newton, SelfTuning, Step, StepRule,
     hessian,
 };
-pub use search::{Accepted, CurveLineSearch, CurveSearch};
+pub use search::{Accepted, CurveSearch};
 pub use solver::CurveDescent;
 pub use stop::Outcome;
 pub use vector::Vector;
+
+/// The manual's code, as doctests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/architecture.md")]
+    struct Architecture;
+    #[doc = include_str!("../docs/guide.md")]
+    struct Guide;
+}

@@ -54,7 +54,7 @@ fn profile(
             .ctrlc(false)
             .run()
             .unwrap();
-        // Each step has to improve, for the executor to copy one best point an iteration.
+        // Each step has to improve, so that each iteration copies a best point.
         assert_eq!(result.state.get_last_best_iter() + 1, iterations);
         gradients = result.problem.counts["gradient_count"];
     });
@@ -66,12 +66,14 @@ fn in_vectors(bytes: u64, n: usize) -> f64 {
 }
 
 fn assert_steady_iterations_allocate_no_vector(solver: impl Solver<Springs, PointState> + Clone) {
+    // The first run of a process also builds the blank maps for the observers.
+    profile(solver.clone(), LENGTHS[0], WARM_UP);
     for n in LENGTHS {
         let mut before = profile(solver.clone(), n, WARM_UP);
         for iterations in WARM_UP + 1..WARM_UP + 4 {
             let after = profile(solver.clone(), n, iterations);
             let vectors = in_vectors(after.0.bytes_total - before.0.bytes_total, n);
-            let own = vectors - (after.1 - before.1 + 1) as f64;
+            let own = vectors - (after.1 - before.1) as f64;
             // Even a vector of `f32` would be one half.
             assert!((0.0..0.1).contains(&own), "{own} vectors of length {n}");
             before = after;

@@ -55,7 +55,9 @@ where
             found => found,
         };
         let Some(descent) = descent else {
-            return Ok(newton.solution.map_or_else(|| Step::guess(at), Step::new));
+            return Ok(newton
+                .solution
+                .map_or_else(|| Step::guess(at.scale), Step::new));
         };
 
         // The model falls for ever this way, so it suggests no length.

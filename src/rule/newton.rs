@@ -70,7 +70,9 @@ where
 {
     fn propose(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
         let newton = self.solve(&mut H::operator(problem, at)?, at)?;
-        Ok(newton.solution.map_or_else(|| Step::guess(at), Step::new))
+        Ok(newton
+            .solution
+            .map_or_else(|| Step::guess(at.scale), Step::new))
     }
 
     fn restart(&mut self) {

@@ -46,7 +46,7 @@ impl SelfTuning {
 impl<O, P: Clone, F> StepRule<O, P, F> for SelfTuning {
     fn propose(&mut self, _: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
         let Some(scale) = at.secant.scale() else {
-            return Ok(Step::guess(at));
+            return Ok(Step::guess(at.scale));
         };
         let jump = self
             .last_scale
@@ -58,7 +58,7 @@ impl<O, P: Clone, F> StepRule<O, P, F> for SelfTuning {
         let overlap = 1.0 - at.secant.cos_gy * at.secant.y / at.secant.g;
         if is_rough && overlap.abs() > MAX_OVERLAP && self.steps_since_restart > 1 {
             self.steps_since_restart = 0;
-            return Ok(Step::guess(at));
+            return Ok(Step::guess(at.scale));
         }
         self.steps_since_restart = self.steps_since_restart.saturating_add(1);
 

@@ -2,8 +2,6 @@
 
 use std::borrow::Cow;
 
-use super::Iterate;
-
 /// A proposed step `s`.
 #[derive(Clone, Debug)]
 pub struct Step<'a, P: Clone> {
@@ -48,11 +46,11 @@ impl<'a, P: Clone> Step<'a, P> {
         }
     }
 
-    /// The gradient step of a rule that has nothing better to go on.
-    pub(crate) fn guess(at: &Iterate<P>) -> Self {
+    /// The step `−scale·g`, where there is nothing better to go on.
+    pub(crate) fn guess(scale: f64) -> Self {
         Self {
             wants_exact: true,
-            ..Self::heavy_ball(at.scale, 0.0)
+            ..Self::heavy_ball(scale, 0.0)
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Curve searches: from a curve and the cost to a point. Nothing here knows which rule made the
 //! curve.
 
+mod accepted;
 mod armijo;
-mod line_search;
 mod record;
 mod scale;
 mod tangent;
@@ -15,7 +15,7 @@ use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, Problem};
 use crate::curve::{Curve, CurveFamily};
 use crate::error::{Range, invalid};
 use crate::vector::{self, Vector, narrow, wide};
-pub use line_search::CurveLineSearch;
+pub use accepted::Accepted;
 pub(crate) use record::{CostRecord, Level};
 pub(crate) use scale::{first_scale, next_scale};
 pub(crate) use tangent::tangent_length;
@@ -52,25 +52,6 @@ pub struct CurveSearch {
 enum Method {
     Paper,
     Tuned,
-}
-
-/// The point that a [`CurveSearch`] accepted.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Accepted<P, F> {
-    /// The point.
-    pub param: P,
-    /// Its cost.
-    pub cost: F,
-    /// Its gradient, if the search needed that.
-    pub gradient: Option<P>,
-    /// Where on the curve it lies.
-    pub t: f64,
-    /// The `[a, b]` for which the point is `x + a·d + b·s`. They are the family's weights at `t`,
-    /// unless the tuned search rescaled the curve.
-    pub weights: [f64; 2],
-    /// The number of points tried.
-    pub trials: u64,
 }
 
 impl Default for CurveSearch {

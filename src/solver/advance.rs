@@ -1,15 +1,13 @@
-//! Finds the next point, and recovers when a step leads nowhere.
+//! Finds the next point and moves there, and recovers when a step leads nowhere.
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, Problem};
+use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
-use super::CurveDescent;
-use super::budget::Budget;
+use super::budget::POINT;
+use super::iteration::Iteration;
 use super::plan::plan;
-use super::report::Report;
-use super::run::Run;
-use super::state::{State, crown, current};
+use super::state::{self, current};
 use crate::curve::CurveFamily;
-use crate::rule::{Form, Iterate, Step, StepRule};
+use crate::rule::{Form, Step, StepRule};
 use crate::search::{Hints, Task, Trial, first_scale};
 use crate::vector::{self, Secant, Vector, narrow, wide};
 
@@ -21,125 +19,119 @@ const MAX_RETREATS: usize = 3;
 /// A point that a search accepted.
 type Found<P> = (P, Trial<P>);
 
-/// A point with its cost and gradient, and the step that led there.
-pub(super) struct Arrival<P> {
-    pub point: P,
-    pub cost: f64,
-    pub gradient: P,
-    pub secant: Secant,
-}
-
-impl<R, C: CurveFamily> CurveDescent<R, C> {
-    /// Searches the curve of the rule's step. If that fails it restarts along the gradient, and
-    /// then once more with a fresh scale.
-    pub(super) fn find_point<O, P, F>(
-        &mut self,
-        problem: &mut Problem<O>,
-        state: &mut State<P, F>,
-        run: &Run,
-        budget: Budget,
-    ) -> Result<(Option<Found<P>>, Report), Error>
-    where
-        O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
-        R: StepRule<O, P, F>,
-        P: Vector<F>,
-        F: ArgminFloat,
-    {
-        let at = run.iterate(state, &self.settings, budget.left(problem))?;
-        let mut step = self.rule.propose(problem, &at)?;
-
-        // The rule was the last to need the previous gradient, so the trials can have its buffer.
-        let spare = state.prev_grad.take();
-        let mut at = run.iterate(state, &self.settings, 0)?;
-        let mut point = spare.unwrap_or_else(|| at.param.clone());
-
-        let mut report = Report::default();
-        let mut restarts = [run.scale, first_scale(&run.secant)].into_iter();
-        let mut is_proposal = true;
-        loop {
-            let (found, trials) = match plan(&self.family, &at, &step)? {
-                None => (None, 0),
-                Some(plan) => {
-                    let task = Task {
-                        curve: &plan.curve,
-                        gradient: at.gradient,
-                        length: at.length,
-                        radius: at.secant.x,
-                        tangent: plan.tangent,
-                        step: plan.step,
-                        level: run.costs.level,
-                        hints: Hints {
-                            wants_exact: step.wants_exact,
-                            fell_short: at.secant.fell_short(),
-                        },
-                        allowance: budget.left(problem),
-                    };
-                    self.settings.search.search(problem, &task, &mut point)?
-                }
-            };
-            report.trials += trials;
-            if let Some(trial) = found {
-                report.t = trial.place.t;
-                report.is_pure = is_proposal && trial.place.is_end();
-                if let Form::HeavyBall { alpha, beta } = step.form {
-                    report.coefficients = Some([alpha, beta]);
-                }
-                return Ok((Some((point, trial)), report));
-            }
-            let Some(scale) = restarts.next() else {
-                return Ok((None, report));
-            };
-            at = Iterate { scale, ..at };
-            (step, is_proposal) = (Step::guess(&at), false);
-            self.rule.restart();
-        }
-    }
-}
-
-/// Takes the gradient at the accepted point. Where it is not finite, this tries points nearer the
-/// origin, and gives `None` if they are no better.
-pub(super) fn arrive<O, P, F>(
-    problem: &mut Problem<O>,
-    state: &mut State<P, F>,
-    (mut point, trial): Found<P>,
-    (length, budget): (usize, Budget),
-    report: &mut Report,
-) -> Result<Option<Arrival<P>>, Error>
+impl<O, P, F> Iteration<'_, O, P, F>
 where
     O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
     P: Vector<F>,
     F: ArgminFloat,
 {
-    let (mut cost, mut known) = (trial.cost, trial.gradient);
-    for retreats in 0.. {
-        let (gradient, secant) = match known.take() {
-            Some(known) => *known,
-            None => {
-                let gradient = vector::admit("the gradient", problem.gradient(&point)?, length)?;
-                let secant = Secant::between(current(state)?, (&point, &gradient));
-                (gradient, secant)
-            }
+    /// Searches the curve of the rule's step. If that fails it restarts along the gradient, and
+    /// then once more with a fresh scale.
+    pub fn search_curve(
+        &mut self,
+        rule: &mut impl StepRule<O, P, F>,
+        family: &impl CurveFamily,
+    ) -> Result<Option<Found<P>>, Error> {
+        let at = self
+            .run
+            .iterate(self.state, self.settings, self.allowance())?;
+        let step = rule.propose(self.problem, &at)?;
+
+        // The rule was the last to need the previous gradient, so the trials can have its buffer.
+        let mut point = match self.state.prev_grad.take() {
+            Some(buffer) => buffer,
+            None => current(self.state)?.0.clone(),
         };
-        if secant.g.is_finite() {
-            return Ok(Some(Arrival {
-                point,
-                cost,
-                gradient,
-                secant,
-            }));
+        if let Some(trial) = self.search(family, &step, &mut point)? {
+            self.report.is_pure = trial.place.is_end();
+            return Ok(Some((point, trial)));
         }
-        if cost < wide(state.best_cost) {
-            crown(state, Some(point.clone()), narrow(cost));
+
+        rule.restart();
+        for scale in [self.run.scale, first_scale(&self.run.secant)] {
+            self.run.scale = scale;
+            if let Some(trial) = self.search(family, &Step::guess(scale), &mut point)? {
+                return Ok(Some((point, trial)));
+            }
         }
-        if retreats == MAX_RETREATS || !budget.allows_a_point(problem) {
-            break;
-        }
-        vector::blend(RETREAT, &mut point, 1.0 - RETREAT, current(state)?.0);
-        cost = wide(problem.cost(&point)?);
-        (report.trials, report.is_pure) = (report.trials + 1, false);
-        if !(cost.is_finite() && cost < wide(state.cost)) {
-            break;
-        }
+        state::stay(self.state);
+        Ok(None)
     }
-    Ok(None)
+
+    /// Searches the curve that ends in `step`, and leaves the accepted point in `point`.
+    #[inline(always)]
+    fn search(
+        &mut self,
+        family: &impl CurveFamily,
+        step: &Step<P>,
+        point: &mut P,
+    ) -> Result<Option<Trial<P>>, Error> {
+        let at = self
+            .run
+            .iterate(self.state, self.settings, self.allowance())?;
+        let Some(plan) = plan(family, &at, step)? else {
+            return Ok(None);
+        };
+        let task = Task {
+            curve: &plan.curve,
+            gradient: at.gradient,
+            length: at.length,
+            radius: at.secant.x,
+            tangent: plan.tangent,
+            step: plan.step,
+            level: self.run.costs.level,
+            hints: Hints {
+                wants_exact: step.wants_exact,
+                fell_short: at.secant.fell_short(),
+            },
+            allowance: at.allowance,
+        };
+        let (trial, trials) = self.settings.search.search(self.problem, &task, point)?;
+
+        self.report.trials += trials;
+        self.report.t = trial.as_ref().map_or(0.0, |trial| trial.place.t);
+        self.report.coefficients = match step.form {
+            Form::HeavyBall { alpha, beta } => Some([alpha, beta]),
+            _ => None,
+        };
+        Ok(trial)
+    }
+
+    /// Takes the gradient at the accepted point, and moves there. Where it is not finite, this
+    /// tries points nearer the origin, and returns `false` if they are no better.
+    pub fn move_to(&mut self, (mut point, trial): Found<P>) -> Result<bool, Error> {
+        let (mut cost, mut known) = (trial.cost, trial.gradient);
+        for retreats in 0.. {
+            let (gradient, secant) = match known.take() {
+                Some(known) => *known,
+                None => {
+                    let gradient = self.problem.gradient(&point)?;
+                    let gradient = vector::admit("the gradient", gradient, self.run.length)?;
+                    let secant = Secant::between(current(self.state)?, (&point, &gradient));
+                    (gradient, secant)
+                }
+            };
+            if secant.g.is_finite() {
+                self.run
+                    .learn::<F>(secant, cost, self.settings.search.memory());
+                state::move_to(self.state, point, narrow(cost), gradient);
+                return Ok(true);
+            }
+
+            if cost < wide(self.state.best_cost) {
+                state::crown(self.state, Some(&point), narrow(cost));
+            }
+            if retreats == MAX_RETREATS || self.allowance() < POINT {
+                break;
+            }
+            vector::blend(RETREAT, &mut point, 1.0 - RETREAT, current(self.state)?.0);
+            cost = wide(self.problem.cost(&point)?);
+            (self.report.trials, self.report.is_pure) = (self.report.trials + 1, false);
+            if !(cost.is_finite() && cost < wide(self.state.cost)) {
+                break;
+            }
+        }
+        state::stay(self.state);
+        Ok(false)
+    }
 }

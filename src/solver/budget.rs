@@ -2,6 +2,9 @@
 
 use argmin::core::Problem;
 
+/// The evaluations that one more point takes: a cost and a gradient.
+pub(super) const POINT: u64 = 2;
+
 /// The budget of evaluations, as seen during one iteration.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Budget {
@@ -29,10 +32,5 @@ impl Budget {
 
     pub fn left<O>(&self, problem: &Problem<O>) -> u64 {
         self.limit.saturating_sub(self.spent(problem))
-    }
-
-    /// Whether another cost and gradient fit.
-    pub fn allows_a_point<O>(&self, problem: &Problem<O>) -> bool {
-        self.left(problem) >= 2
     }
 }

@@ -1,20 +1,15 @@
 //! One iteration: rule → curve → search → gradient → stop test.
 
-use argmin::core::{
-    ArgminFloat, CostFunction, Error, Gradient, IterState, KV, Problem, Solver, TerminationStatus,
-};
+use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, IterState, KV, Problem, Solver};
 
-use super::CurveDescent;
-use super::advance::arrive;
 use super::budget::Budget;
-use super::report::keys;
+use super::report::{Report, keys};
 use super::run::Run;
-use super::state::{self, State, current};
+use super::state::{State, has_max_iters};
+use super::{CurveDescent, Settings};
 use crate::curve::{CurveFamily, check_ends};
 use crate::rule::StepRule;
-use crate::search::Level;
-use crate::stop::{Outcome, Stop, probe};
-use crate::vector::{Vector, narrow, wide};
+use crate::vector::Vector;
 
 impl<O, P, R, C, F> Solver<O, IterState<P, P, (), (), (), F>> for CurveDescent<R, C>
 where
@@ -35,12 +30,14 @@ where
     ) -> Result<(State<P, F>, Option<KV>), Error> {
         check_ends(&self.family)?;
         self.rule.restart();
-        let run = Box::new(Run::start(problem, &mut state, &self.settings)?);
-        let budget = budget(problem, &state, &run);
-        let stop = self.converged(problem, &state, &run, budget)?;
-        let kv = keys(run.secant.g, None);
-        self.conclude(problem, &mut state, run, budget, stop)?;
-        Ok((state, Some(kv)))
+        let run = self
+            .run
+            .insert(Run::start(problem, &mut state, &self.settings)?);
+
+        let mut iteration = Iteration::new(problem, &mut state, run, &self.settings);
+        let stop = iteration.test_gradient(&mut self.rule)?;
+        self.stop = iteration.conclude(stop)?;
+        Ok((state, Some(keys(run.secant.g, None))))
     }
 
     fn next_iter(
@@ -49,154 +46,55 @@ where
         mut state: State<P, F>,
     ) -> Result<(State<P, F>, Option<KV>), Error> {
         // argmin skips `init` for a state that has iterated before, also with a new solver.
-        let Some(mut run) = self.run.take() else {
+        let Some(run) = &mut self.run else {
             return self.init(problem, state);
         };
-        let budget = budget(problem, &state, &run);
+        let mut iteration = Iteration::new(problem, &mut state, run, &self.settings);
 
-        let (found, mut report) = self.find_point(problem, &mut state, &run, budget)?;
-        let is_stuck = found.is_none();
-        let arrival = match found {
-            Some(found) => arrive(
-                problem,
-                &mut state,
-                found,
-                (run.length, budget),
-                &mut report,
-            )?,
-            None => None,
-        };
-        let stop = if let Some(next) = arrival {
-            run.learn::<F>(next.secant, next.cost, self.settings.search.memory());
-            state::move_to(&mut state, next.point, narrow(next.cost), next.gradient);
-            self.after_step(problem, &state, &run, budget)?
-        } else {
-            state::stay(&mut state);
-            match is_stuck {
-                true => at_standstill(problem, &state, &run, budget)?,
-                false => Some(gradient_not_finite(&state, &run)?),
-            }
+        let stop = match iteration.search_curve(&mut self.rule, &self.family)? {
+            None => Some(iteration.at_standstill()?),
+            Some(found) => match iteration.move_to(found)? {
+                true => iteration.test_step(&mut self.rule)?,
+                false => Some(iteration.gradient_not_finite()?),
+            },
         };
 
-        let kv = keys(run.secant.g, Some(report));
-        self.conclude(problem, &mut state, run, budget, stop)?;
+        self.stop = iteration.conclude(stop)?;
+        let kv = keys(iteration.run.secant.g, Some(iteration.report));
         Ok((state, Some(kv)))
     }
 }
 
-impl<R, C> CurveDescent<R, C> {
-    /// The gradient test, which a rule may overrule at a saddle point.
-    fn converged<O, P: Vector<F>, F: ArgminFloat>(
-        &mut self,
-        problem: &mut Problem<O>,
-        state: &State<P, F>,
-        run: &Run,
-        budget: Budget,
-    ) -> Result<Option<Stop>, Error>
-    where
-        R: StepRule<O, P, F>,
-    {
-        let Some(stop) = run.test.converged(current(state)?.1, &run.secant) else {
-            return Ok(None);
-        };
-        let at = run.iterate(state, &self.settings, budget.left(problem))?;
-        Ok((!self.rule.is_saddle(problem, &at)?).then_some(stop))
-    }
+/// What the stages of an iteration share. They are in `advance.rs` and `ending.rs`.
+pub(super) struct Iteration<'a, O, P, F> {
+    pub problem: &'a mut Problem<O>,
+    pub state: &'a mut State<P, F>,
+    pub run: &'a mut Run,
+    pub settings: &'a Settings,
+    pub budget: Budget,
+    pub report: Report,
+}
 
-    fn after_step<O, P: Vector<F>, F: ArgminFloat>(
-        &mut self,
-        problem: &mut Problem<O>,
-        state: &State<P, F>,
-        run: &Run,
-        budget: Budget,
-    ) -> Result<Option<Stop>, Error>
-    where
-        O: Gradient<Param = P, Gradient = P>,
-        R: StepRule<O, P, F>,
-    {
-        let costs = [state.prev_cost, state.cost].map(wide);
-        let converged = self.converged(problem, state, run, budget)?;
-        match converged.or_else(|| run.test.after_step::<F>(&run.secant, costs[0], costs[1])) {
-            None if run.watchdog.has_given_up() => at_standstill(problem, state, run, budget),
-            stop => Ok(stop),
+impl<'a, O, P, F> Iteration<'a, O, P, F> {
+    fn new(
+        problem: &'a mut Problem<O>,
+        state: &'a mut State<P, F>,
+        run: &'a mut Run,
+        settings: &'a Settings,
+    ) -> Self {
+        let limit = run.test.max_evaluations(has_max_iters(state));
+        Self {
+            budget: Budget::new(problem, run.evaluations, limit),
+            report: Report::default(),
+            problem,
+            state,
+            run,
+            settings,
         }
     }
 
-    /// Ends the run if there is a `stop` or the budget is spent. This goes into the state at once,
-    /// not through `terminate`, so that observers and checkpoints see it.
-    fn conclude<O, P: Vector<F>, F: ArgminFloat>(
-        &mut self,
-        problem: &Problem<O>,
-        state: &mut State<P, F>,
-        mut run: Box<Run>,
-        budget: Budget,
-        stop: Option<Stop>,
-    ) -> Result<(), Error> {
-        run.evaluations = budget.spent(problem);
-        let max_iterations = run.test.max_iterations(has_max_iters(state));
-        let spent = |limit, unit| budget_spent(state, &run, limit, unit);
-        self.stop = match stop {
-            None if !budget.allows_a_point(problem) => Some(spent(budget.limit, "evaluations")?),
-            None if state.iter + 1 >= max_iterations => Some(spent(max_iterations, "iterations")?),
-            stop => stop,
-        };
-        if let Some(stop) = &self.stop {
-            if stop.outcome.is_converged() {
-                state::crown(state, state.param.clone(), state.cost);
-            }
-            state.termination_status = TerminationStatus::Terminated(stop.reason());
-        }
-        self.run = Some(run);
-        Ok(())
+    /// The evaluations that the budget still allows.
+    pub fn allowance(&self) -> u64 {
+        self.budget.left(self.problem)
     }
-}
-
-/// The verdict where no step helps.
-fn at_standstill<O, P: Vector<F>, F: ArgminFloat>(
-    problem: &mut Problem<O>,
-    state: &State<P, F>,
-    run: &Run,
-    budget: Budget,
-) -> Result<Option<Stop>, Error>
-where
-    O: Gradient<Param = P, Gradient = P>,
-{
-    if budget.left(problem) < probe::PROBES {
-        return budget_spent(state, run, budget.limit, "evaluations").map(Some);
-    }
-    let resolution = Level::at(wide(state.cost)).resolution::<F>();
-    run.test
-        .at_standstill(problem, current(state)?, &run.secant, resolution)
-        .map(Some)
-}
-
-fn budget_spent<P: Vector<F>, F: ArgminFloat>(
-    state: &State<P, F>,
-    run: &Run,
-    limit: u64,
-    unit: &str,
-) -> Result<Stop, Error> {
-    let cause = format_args!("the limit is {limit} {unit}");
-    Ok(run
-        .test
-        .short_of_aim(Outcome::BudgetSpent, cause, current(state)?.1))
-}
-
-fn gradient_not_finite<P: Vector<F>, F: ArgminFloat>(
-    state: &State<P, F>,
-    run: &Run,
-) -> Result<Stop, Error> {
-    let cause = format_args!("it is NaN or infinite just downhill of the last iterate");
-    Ok(run
-        .test
-        .short_of_aim(Outcome::GradientNotFinite, cause, current(state)?.1))
-}
-
-fn has_max_iters<P, F>(state: &State<P, F>) -> bool {
-    state.max_iters != u64::MAX
-}
-
-fn budget<O, P, F>(problem: &Problem<O>, state: &State<P, F>, run: &Run) -> Budget {
-    let limit = run.test.max_evaluations(has_max_iters(state));
-    Budget::new(problem, run.evaluations, limit)
 }

@@ -2,6 +2,7 @@
 
 mod advance;
 mod budget;
+mod ending;
 #[cfg(feature = "serde1")]
 mod format;
 mod iteration;
@@ -54,6 +55,15 @@ use run::Run;
 /// # Ok::<(), Error>(())
 /// ```
 ///
+/// A rule that needs more than the problem has does not compile:
+///
+/// ```compile_fail,E0277
+/// # use argmin::core::Executor;
+/// # use argmin_curve_search::{CostAndGradient, CurveDescent, Newton, hessian};
+/// let without_hessian = CostAndGradient::new(|x: &Vec<f64>| Ok((x[0] * x[0], vec![2.0 * x[0]])));
+/// Executor::new(without_hessian, CurveDescent::new(Newton::new(hessian::Matrix)));
+/// ```
+///
 /// # Observer keys
 ///
 /// | key | value |
@@ -71,7 +81,7 @@ pub struct CurveDescent<R, C = Parabola> {
     rule: R,
     family: C,
     settings: Settings,
-    run: Option<Box<Run>>,
+    run: Option<Run>,
     stop: Option<Stop>,
 }
 

@@ -112,6 +112,7 @@ impl Sum {
     /// Not inlined: the compiler would vectorise across several sums, by slow shuffles.
     #[inline(never)]
     fn take_partial(&mut self) -> f64 {
-        Lanes(take(&mut self.partial)).halve_to(1).0[0]
+        let [a, b, c, d, e, f, g, h] = take(&mut self.partial);
+        ((a + e) + (c + g)) + ((b + f) + (d + h))
     }
 }

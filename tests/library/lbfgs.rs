@@ -250,7 +250,9 @@ fn pairs_without_positive_curvature_are_skipped() {
 fn iterations_on_a_quadratic(n: usize) -> [u64; 2] {
     let curvatures: Point = (0..n).map(|k| ((k % 30 + 1) as f64).powi(2)).collect();
     [true, false].map(|conjugation| {
-        let rule = Lbfgs::new().with_diagonal(false).with_conjugation(conjugation);
+        let rule = Lbfgs::new()
+            .with_diagonal(false)
+            .with_conjugation(conjugation);
         let solver = CurveDescent::new(rule).with_tolerance_grad(1e-8).unwrap();
         let result = solve(&quadratic(&curvatures), solver, &vec![0.0; n]);
         assert_near(minimiser(&result), &vec![1.0; n], 1e-8);

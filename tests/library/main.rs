@@ -6,6 +6,8 @@ mod checkpoint;
 mod curves;
 mod executor;
 mod faults;
+#[cfg(feature = "serde1")]
+mod fixtures;
 mod lbfgs;
 mod line_search;
 mod paper;

@@ -244,9 +244,9 @@ proptest! {
         while at.cost(&point(t)) > at.ceiling(sigma, t, slack) {
             (t, trials) = (t * delta, trials + 1);
         }
-        prop_assert_eq!((accepted.t, accepted.trials), (t, trials));
-        prop_assert_eq!(accepted.weights, [t - t * t, t * t]);
-        assert_near(&accepted.param, &point(t), 1e-12);
+        prop_assert_eq!((accepted.t(), accepted.trials()), (t, trials));
+        prop_assert_eq!(accepted.weights(), [t - t * t, t * t]);
+        assert_near(accepted.param(), &point(t), 1e-12);
     }
 
     #[test]
@@ -259,7 +259,7 @@ proptest! {
         let low = 2.0 * c1 * (1.0 - sigma) / (4.0 * c + 37.0 * c * c * at.landscape.lipschitz());
 
         let accepted = at.search(configured(CurveSearch::paper(), constants), 0.0);
-        prop_assert!(accepted.t >= first.min(delta * low));
+        prop_assert!(accepted.t() >= first.min(delta * low));
     }
 
     #[test]
@@ -267,19 +267,19 @@ proptest! {
         at in situation(), constants in constants(), slack in slack()
     ) {
         let accepted = at.search(configured(CurveSearch::new(), constants), slack);
-        prop_assert_eq!(accepted.cost, at.cost(&accepted.param));
+        prop_assert_eq!(accepted.cost(), at.cost(accepted.param()));
         // A stretched point has to beat the unstretched one, which passed.
-        let (t, [a, b]) = (accepted.t, accepted.weights);
+        let (t, [a, b]) = (accepted.t(), accepted.weights());
         let stretch = if t == 1.0 { b } else { a / (t - t * t) };
         let t = t * stretch.min(1.0);
-        prop_assert!(accepted.cost <= at.ceiling(constants.1, t, slack));
+        prop_assert!(accepted.cost() <= at.ceiling(constants.1, t, slack));
     }
 
     #[test]
     fn the_tuned_search_says_where_its_point_lies(at in situation()) {
         let accepted = at.search(CurveSearch::new(), 0.0);
-        let [a, b] = accepted.weights;
-        assert_near(&accepted.param, &add_scaled(&add_scaled(&at.x, a, &at.d), b, &at.s), 1e-10);
+        let [a, b] = accepted.weights();
+        assert_near(accepted.param(), &add_scaled(&add_scaled(&at.x, a, &at.d), b, &at.s), 1e-10);
     }
 
     #[test]

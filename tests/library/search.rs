@@ -37,8 +37,8 @@ impl Solver<Function, PointState> for Sidestep {
             .search
             .run(problem, &curve, state.cost, &g, state.cost)?
             .unwrap();
-        self.trials += found.trials;
-        Ok((state.param(found.param).cost(found.cost), None))
+        self.trials += found.trials();
+        Ok((state.cost(found.cost()).param(found.into_param()), None))
     }
 }
 
@@ -88,7 +88,7 @@ fn an_uphill_end_passes_only_below_the_reference() -> Fallible {
         (2.0, (2.9375, 1.876953125, 0.25, 3)),
     ] {
         let found = search_from_three(CurveSearch::paper(), [-1.0, 2.0], &[2.0], reference)?;
-        let found = found.map(|found| (found.param[0], found.cost, found.t, found.trials));
+        let found = found.map(|found| (found.param()[0], found.cost(), found.t(), found.trials()));
         assert_eq!(found, Some(expected));
     }
     Ok(())
@@ -98,7 +98,7 @@ fn an_uphill_end_passes_only_below_the_reference() -> Fallible {
 #[track_caller]
 fn assert_goes_on_past_the_origin(search: CurveSearch) {
     let found = search_from_three(search, [-1.0, 1.0], &[2.0], 2.0).unwrap();
-    assert!(found.expect("a point").cost < 2.0);
+    assert!(found.expect("a point").cost() < 2.0);
 }
 
 #[test]

@@ -120,10 +120,10 @@ impl<P> Lbfgs<P> {
 impl<O, P: Vector<F>, F: ArgminFloat> StepRule<O, P, F> for Lbfgs<P> {
     fn propose(&mut self, _: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
         let Some(previous) = at.previous() else {
-            return Ok(Step::guess(at));
+            return Ok(Step::guess(at.scale));
         };
         if self.history.is_none() && at.secant.scale().is_none() {
-            return Ok(Step::guess(at));
+            return Ok(Step::guess(at.scale));
         }
         let options = self.options;
         let is_single = size_of::<F>() <= size_of::<f32>() || at.length >= SINGLE_PRECISION_FROM;

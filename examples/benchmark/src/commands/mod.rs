@@ -18,8 +18,9 @@ pub enum Command {
     /// Evaluations and time to solution, beside argmin's and basin's L-BFGS and CG
     ///
     /// Runs lbfgs, heavy-ball, paper, argmin-lbfgs, argmin-cg, basin-lbfgs and basin-cg. --solvers
-    /// also knows lbfgs-line and heavy-ball-line (no curve), lbfgs-scalar (no diagonal), and the
-    /// solvers on other types that `overhead` runs.
+    /// also knows lbfgs-line and heavy-ball-line (no curve), lbfgs-scalar (no diagonal),
+    /// lbfgs-unconjugated, lbfgs-plain-search and heavy-ball-plain-search (the paper's search), and
+    /// the solvers on other types that `overhead` runs.
     Peers(peers::Options),
     /// Time outside the user's function, and peak memory, by number of variables
     ///

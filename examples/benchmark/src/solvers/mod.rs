@@ -29,7 +29,14 @@ pub const STANDARD: &[Method] = &[
 ];
 
 /// Our presets with one ingredient switched off.
-pub const ABLATIONS: &[Method] = &[ours::LBFGS_LINE, ours::HEAVY_BALL_LINE, ours::LBFGS_SCALAR];
+pub const ABLATIONS: &[Method] = &[
+    ours::LBFGS_LINE,
+    ours::HEAVY_BALL_LINE,
+    ours::LBFGS_SCALAR,
+    ours::LBFGS_UNCONJUGATED,
+    ours::LBFGS_PLAIN_SEARCH,
+    ours::HEAVY_BALL_PLAIN_SEARCH,
+];
 
 /// Standard solvers on other parameter types.
 pub const OTHER_TYPES: &[Method] = &[

@@ -1,6 +1,6 @@
 //! This library's presets, and variants with one ingredient changed.
 
-use argmin_curve_search::{CurveDescent, Lbfgs, Line};
+use argmin_curve_search::{CurveDescent, CurveSearch, Lbfgs, Line};
 use ndarray::Array1;
 
 use super::Method;
@@ -32,6 +32,18 @@ pub const LBFGS_LINE: Method = curve_descent!("lbfgs-line", CurveDescent::lbfgs(
 pub const LBFGS_SCALAR: Method = curve_descent!(
     "lbfgs-scalar",
     CurveDescent::new(Lbfgs::new().with_diagonal(false))
+);
+pub const LBFGS_UNCONJUGATED: Method = curve_descent!(
+    "lbfgs-unconjugated",
+    CurveDescent::new(Lbfgs::new().with_conjugation(false))
+);
+pub const LBFGS_PLAIN_SEARCH: Method = curve_descent!(
+    "lbfgs-plain-search",
+    CurveDescent::lbfgs().with_search(CurveSearch::paper())
+);
+pub const HEAVY_BALL_PLAIN_SEARCH: Method = curve_descent!(
+    "heavy-ball-plain-search",
+    CurveDescent::heavy_ball().with_search(CurveSearch::paper())
 );
 
 pub const LBFGS_NDARRAY: Method =

@@ -5,9 +5,9 @@ use argmin::core::{
     Solver, State, TerminationReason,
 };
 
-use super::{CurveSearch, Heading, Hints, Level, Task, tangent_length};
 use crate::curve::{Curve, Parabola};
 use crate::error::{Range, missing};
+use crate::search::{CurveSearch, Heading, Hints, Level, Task, tangent_length};
 use crate::stop::probe::confirms_minimum;
 use crate::vector::{self, Operand, Vector, narrow, wide};
 
