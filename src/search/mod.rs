@@ -17,7 +17,7 @@ use crate::error::{Range, invalid};
 use crate::vector::{self, Vector, narrow, wide};
 pub use accepted::Accepted;
 pub(crate) use record::{CostRecord, Level};
-pub(crate) use scale::{first_scale, next_scale};
+pub(crate) use scale::{first_scale, is_feeble, next_scale};
 pub(crate) use tangent::tangent_length;
 pub(crate) use task::{Heading, Hints, Task};
 pub(crate) use trials::Trial;
@@ -126,6 +126,12 @@ impl CurveSearch {
 
     pub(crate) fn memory(&self) -> usize {
         self.memory
+    }
+
+    /// Whether the solver may overrule steps that gain little. The paper's search does not, and
+    /// a nonmonotone one is meant to let them be.
+    pub(crate) fn demands_progress(&self) -> bool {
+        self.method == Method::Tuned && self.memory == 0
     }
 
     /// Searches `curve`, at whose origin the problem has `cost` and `gradient`, for a point

@@ -35,7 +35,12 @@ where
         let at = self
             .run
             .iterate(self.state, self.settings, self.allowance())?;
-        let step = rule.propose(self.problem, &at)?;
+        let mut step = rule.propose(self.problem, &at)?;
+        let is_overruled =
+            self.run.needs_gradient_step() && self.settings.search.demands_progress();
+        if is_overruled {
+            step = Step::guess(at.scale);
+        }
 
         // The rule was the last to need the previous gradient, so the trials can have its buffer.
         let mut point = match self.state.prev_grad.take() {
@@ -43,7 +48,7 @@ where
             None => current(self.state)?.0.clone(),
         };
         if let Some(trial) = self.search(family, &step, &mut point)? {
-            self.report.is_pure = trial.place.is_end();
+            self.report.is_pure = !is_overruled && trial.place.is_end();
             return Ok(Some((point, trial)));
         }
 

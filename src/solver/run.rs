@@ -6,9 +6,12 @@ use super::Settings;
 use super::state::{State, current};
 use crate::error::{invalid, missing};
 use crate::rule::Iterate;
-use crate::search::{CostRecord, first_scale, next_scale};
+use crate::search::{CostRecord, first_scale, is_feeble, next_scale};
 use crate::stop::{StopTest, Watchdog};
 use crate::vector::{self, Secant, Vector, wide};
+
+/// A good rule takes a feeble step now and then, but hardly ever this many in a row.
+const MAX_FEEBLE_STEPS: u32 = 3;
 
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
@@ -19,6 +22,8 @@ pub(super) struct Run {
     /// The step that led to the current point.
     pub secant: Secant,
     pub scale: f64,
+    /// How many of the latest steps all fell far short of a gradient step.
+    feeble_steps: u32,
     pub costs: CostRecord,
     pub test: StopTest,
     pub watchdog: Watchdog,
@@ -66,6 +71,7 @@ impl Run {
             evaluations,
             secant,
             scale: next_scale(&secant).unwrap_or_else(|| first_scale(&secant)),
+            feeble_steps: 0,
             costs: CostRecord::new(wide(cost)),
             test: StopTest::new(settings.tolerances, &x, &g),
             watchdog: Watchdog::new(secant.g),
@@ -82,8 +88,21 @@ impl Run {
             (has_moved_visibly || cost < level.lowest) && !self.test.is_negligible::<F>(&secant);
         self.watchdog.note(shows_progress, secant.g);
         self.costs.push(cost, memory);
-        self.scale = next_scale(&secant).unwrap_or(self.scale);
+        let scale = next_scale(&secant).unwrap_or(self.scale);
+        let is_feeble = is_feeble(&secant, scale.min(self.scale), self.secant.g);
+        self.feeble_steps = if is_feeble {
+            self.feeble_steps.saturating_add(1)
+        } else {
+            0
+        };
+        self.scale = scale;
         self.secant = secant;
+    }
+
+    /// Whether the next step should be a gradient step, whatever the rule says. The curve makes
+    /// any rule converge, but a useless one would take for ever.
+    pub fn needs_gradient_step(&self) -> bool {
+        self.feeble_steps > 0 && self.feeble_steps.is_multiple_of(MAX_FEEBLE_STEPS)
     }
 
     /// The current point, as a rule sees it.

@@ -19,11 +19,11 @@ const RUNAWAY_COST_EXPONENT: f64 = 0.95;
 /// A step under `ε^0.25` (1e-4 in `f64`) of the variables' size is local. Quadratic convergence
 /// takes one such step to reach `√ε`.
 const LOCAL_STEP_EXPONENT: f64 = 0.25;
-/// The budget of a run without `max_iters`. Healthy runs rarely need a fifth of it, and it ends
+/// The budget of a run without `max_iters`. Healthy runs rarely need half of it, and it soon ends
 /// one that creeps along a kink.
-const DEFAULT_EVALUATIONS: u64 = 100_000;
+const DEFAULT_EVALUATIONS: u64 = 50_000;
 /// On a chain of variables, news travels one link a step, so the budget grows with the length.
-const DEFAULT_EVALUATIONS_PER_VARIABLE: u64 = 20;
+const DEFAULT_EVALUATIONS_PER_VARIABLE: u64 = 50;
 
 /// The user's choice of when to stop.
 #[derive(Clone, Copy, Debug, Default)]

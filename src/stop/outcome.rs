@@ -53,7 +53,7 @@ impl Stop {
             Outcome::Stalled => (
                 "stalled",
                 " Check the gradient with `check_gradient`. If it is right, the cost may have a \
-                 kink or noise here, or be badly scaled: loosen the tolerance, smooth the cost, or \
+                 kink, a pole or noise here, or be badly scaled: loosen the tolerance, smooth the cost, or \
                  rescale the cost or the variables.",
             ),
             Outcome::Unbounded => (

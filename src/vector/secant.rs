@@ -88,6 +88,11 @@ impl Secant {
         self.cos_py * self.p * self.y
     }
 
+    /// The change of cost by the trapezoid rule, which is exact for a quadratic.
+    pub fn cost_change(&self) -> f64 {
+        self.final_slope() - 0.5 * self.curvature()
+    }
+
     /// Whether the step only shortened the gradient, without turning it.
     pub fn fell_short(&self) -> bool {
         self.cos_gy < -ALIGNED_COSINE

@@ -268,10 +268,10 @@ proptest! {
     ) {
         let accepted = at.search(configured(CurveSearch::new(), constants), slack);
         prop_assert_eq!(accepted.cost(), at.cost(accepted.param()));
-        // A stretched point has to beat the unstretched one, which passed.
+        // Stretching the curve stretches its tangent, and the decrease that is due.
         let (t, [a, b]) = (accepted.t(), accepted.weights());
         let stretch = if t == 1.0 { b } else { a / (t - t * t) };
-        let t = t * stretch.min(1.0);
+        let t = t * stretch;
         prop_assert!(accepted.cost() <= at.ceiling(constants.1, t, slack));
     }
 

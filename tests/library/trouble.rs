@@ -78,6 +78,17 @@ fn a_large_constant_hides_progress() {
 }
 
 #[test]
+fn a_cost_that_cancels_to_zero_at_the_origin() {
+    let cosines = Function::separable(|_, x| [1.0 - x.cos(), x.sin(), 0.0]);
+    assert_solves(&cosines, &[1.0, 0.4], &[0.0; 2]);
+    assert_solves(
+        &scalar(|x| (1.0 + x * x).ln(), |x| 2.0 * x / (1.0 + x * x)),
+        &[0.9],
+        &[0.0],
+    );
+}
+
+#[test]
 fn a_gradient_whose_square_overflows_or_underflows() {
     for factor in [1e200, 1e-200] {
         assert_solves(
@@ -265,6 +276,13 @@ fn a_wrong_gradient() {
             assert_eq!(ending.assert_is(Outcome::Stalled).best, [1.0]);
             assert!(ending.message.contains("check_gradient"));
         }
+    }
+}
+
+#[test]
+fn a_gradient_of_a_constant_cost() {
+    for ending in endings(&scalar(|_| 3.0, |_| 1.0), &[5.0]) {
+        assert_eq!(ending.assert_is(Outcome::Stalled).best, [5.0]);
     }
 }
 

@@ -2,10 +2,10 @@
 
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
-use super::MAX_TRIALS;
 use super::verdict::{Verdict, judge};
+use super::{MAX_TRIALS, passes};
 use crate::curve::CurveFamily;
-use crate::search::{Trial, Trials};
+use crate::search::{CurveSearch, Trial, Trials};
 use crate::vector::Vector;
 
 /// A step is stretched if the model puts the minimum this many times further out. Correcting
@@ -24,6 +24,7 @@ const MIN_ROOM: f64 = 1.3;
 /// Returns the best trial found from `best`, staying below the stretch of one that failed.
 #[inline(always)]
 pub(super) fn improve<O, P, C, F>(
+    settings: &CurveSearch,
     trials: &mut Trials<O, P, C>,
     mut best: Verdict<P>,
     failed_stretch: f64,
@@ -58,7 +59,7 @@ where
             .place
             .stretched(factor.min(MAX_STRETCH).min(room));
         let candidate = judge(trials, place)?;
-        if candidate.change < best.change {
+        if candidate.change < best.change && passes(settings, trials.task, &candidate) {
             best = candidate;
         } else {
             trials.visit(best.trial.place);

@@ -46,7 +46,7 @@ where
             if failures > 0 && !verdict.is_corroborated(task.level.cost) {
                 break;
             }
-            return improve(trials, verdict, failed_stretch).map(Some);
+            return improve(settings, trials, verdict, failed_stretch).map(Some);
         } else if trials.has_collapsed() {
             break;
         } else {

@@ -56,15 +56,18 @@ where
     let mut slope = trials.task.chord(place).slope;
     let mut change = trial.cost - level.cost;
 
-    // The ceiling keeps a wrong gradient from creeping uphill for ever.
+    // A cost that has cancelled to zero has no magnitude to show its rounding, but it ties.
     let is_hidden = change.abs() <= resolution && slope.abs() <= resolution;
-    if is_hidden && trials.has_moved() && trial.cost <= level.lowest + resolution {
-        // The trapezoid rule, exact for a quadratic.
+    // The ceiling keeps a wrong gradient from creeping uphill for ever.
+    let is_low = trial.cost <= level.lowest + resolution;
+    if (is_hidden || change == 0.0) && is_low && trials.has_moved() {
         let secant = trials.differentiate(&mut trial)?;
-        slope = secant.final_slope() - secant.curvature();
-        change = 0.5 * (slope + secant.final_slope());
-        if !change.is_finite() {
-            (slope, change) = (trials.task.chord(place).slope, f64::NAN);
+        let first_slope = secant.final_slope() - secant.curvature();
+        let estimate = secant.cost_change();
+        if !estimate.is_finite() {
+            change = f64::NAN;
+        } else if is_hidden || secant.curvature() >= -MIN_FLATTENING * first_slope {
+            (slope, change) = (first_slope, estimate);
         }
     }
     Ok(Verdict {
