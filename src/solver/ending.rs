@@ -71,7 +71,10 @@ where
     /// not through `Solver::terminate`, so that observers and checkpoints see it.
     pub fn conclude(&mut self, mut stop: Option<Stop>) -> Result<Option<Stop>, Error> {
         self.run.evaluations = self.budget.spent(self.problem);
-        let max_iterations = self.run.test.max_iterations(has_max_iters(self.state));
+        let max_iterations = self
+            .settings
+            .tolerances
+            .max_iterations(has_max_iters(self.state));
         if stop.is_none() && self.allowance() < POINT {
             stop = Some(self.budget_spent(self.budget.limit, "evaluations")?);
         } else if stop.is_none() && self.state.iter + 1 >= max_iterations {

@@ -82,7 +82,9 @@ impl<'a, O, P, F> Iteration<'a, O, P, F> {
         run: &'a mut Run,
         settings: &'a Settings,
     ) -> Self {
-        let limit = run.test.max_evaluations(has_max_iters(state));
+        let limit = settings
+            .tolerances
+            .max_evaluations(run.length, has_max_iters(state));
         Self {
             budget: Budget::new(problem, run.evaluations, limit),
             report: Report::default(),

@@ -3,6 +3,7 @@
 
 mod outcome;
 pub(crate) mod probe;
+mod tolerances;
 mod watchdog;
 
 use argmin::core::{ArgminFloat, Error, Gradient, Problem};
@@ -10,6 +11,7 @@ use argmin::core::{ArgminFloat, Error, Gradient, Problem};
 use crate::vector::{self, Secant, Vector, wide};
 pub use outcome::Outcome;
 pub(crate) use outcome::Stop;
+pub(crate) use tolerances::Tolerances;
 pub(crate) use watchdog::Watchdog;
 
 /// A step this many times longer than the start point has left every sensible range.
@@ -19,24 +21,6 @@ const RUNAWAY_COST_EXPONENT: f64 = 0.95;
 /// A step under `ε^0.25` (1e-4 in `f64`) of the variables' size is local. Quadratic convergence
 /// takes one such step to reach `√ε`.
 const LOCAL_STEP_EXPONENT: f64 = 0.25;
-/// The budget of a run without `max_iters`. Healthy runs rarely need half of it, and it soon ends
-/// one that creeps along a kink.
-const DEFAULT_EVALUATIONS: u64 = 50_000;
-/// On a chain of variables, news travels one link a step, so the budget grows with the length.
-const DEFAULT_EVALUATIONS_PER_VARIABLE: u64 = 50;
-
-/// The user's choice of when to stop.
-#[derive(Clone, Copy, Debug, Default)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Tolerances {
-    pub gradient: Option<f64>,
-    pub relative_gradient: Option<f64>,
-    pub cost: Option<f64>,
-    pub step: Option<f64>,
-    pub evaluations: Option<u64>,
-    /// A budget of iterations to use in place of the default one of evaluations.
-    pub default_iterations: Option<u64>,
-}
 
 /// The tolerances, tied to the start of a run.
 #[derive(Clone, Debug)]
@@ -61,27 +45,6 @@ impl StopTest {
         }
     }
 
-    fn is_default(&self) -> bool {
-        self.tolerances.gradient.is_none() && self.tolerances.relative_gradient.is_none()
-    }
-
-    /// The bound on `‖g‖∞`, and the outcome of meeting it.
-    fn aim<F: ArgminFloat>(&self) -> (f64, Outcome) {
-        let relative = self.tolerances.relative_gradient;
-        match (
-            self.tolerances.gradient,
-            relative.map(|r| r * self.first_gradient),
-        ) {
-            (Some(absolute), None) => (absolute, Outcome::Converged),
-            (Some(absolute), Some(bound)) if absolute >= bound => (absolute, Outcome::Converged),
-            (_, Some(bound)) => (bound, Outcome::ConvergedRelative),
-            (None, None) => {
-                let tau = vector::epsilon::<F>().sqrt();
-                (tau * self.first_gradient.min(1.0), Outcome::Converged)
-            }
-        }
-    }
-
     fn size(&self, secant: &Secant) -> f64 {
         self.first_size.max(secant.x)
     }
@@ -94,7 +57,7 @@ impl StopTest {
 
     /// The test of the gradient `g` at the end of `secant`.
     pub fn converged<P: Vector<F>, F: ArgminFloat>(&self, g: &P, secant: &Secant) -> Option<Stop> {
-        let (aim, outcome) = self.aim::<F>();
+        let (aim, outcome) = self.tolerances.aim::<F>(self.first_gradient);
         // ‖g‖₂ ≤ √n·‖g‖∞ settles most cases without a pass. The 2 is slack for rounding.
         if secant.g > 2.0 * (self.length as f64).sqrt() * aim || !vector::is_within(g, aim) {
             return None;
@@ -107,8 +70,8 @@ impl StopTest {
         let is_local = secant.p <= vector::epsilon::<F>().powf(LOCAL_STEP_EXPONENT) * size;
         let is_near = is_local && secant.scale().is_some_and(|scale| scale * secant.g <= near);
         let is_zero = secant.g < wide(F::min_positive_value());
-        (!self.is_default() || is_near || is_zero)
-            .then(|| Stop::new(outcome, format_args!("‖g‖∞ ≤ {aim:.2e}")))
+        let passes = !self.tolerances.is_default() || is_near || is_zero;
+        passes.then(|| Stop::new(outcome, format_args!("‖g‖∞ ≤ {aim:.2e}")))
     }
 
     /// The other tests of a step that went from `previous_cost` to `cost`.
@@ -128,38 +91,14 @@ impl StopTest {
             );
             return Some(Stop::new(Outcome::Unbounded, measured));
         }
-        if let Some(tolerance) = self
-            .tolerances
-            .cost
-            .filter(|&tolerance| change <= tolerance)
-        {
+        let tolerances = &self.tolerances;
+        if let Some(tolerance) = tolerances.cost.filter(|&tolerance| change <= tolerance) {
             let measured = format_args!("|Δf| = {change:.2e} ≤ {tolerance:.2e}");
             return Some(Stop::new(Outcome::SmallCostChange, measured));
         }
-        let tolerance = self
-            .tolerances
-            .step
-            .filter(|&tolerance| step <= tolerance)?;
+        let tolerance = tolerances.step.filter(|&tolerance| step <= tolerance)?;
         let measured = format_args!("‖Δx‖₂ = {step:.2e} ≤ {tolerance:.2e}");
         Some(Stop::new(Outcome::SmallStep, measured))
-    }
-
-    /// The budget of evaluations, for a run with or without argmin's `max_iters`.
-    pub fn max_evaluations(&self, has_max_iters: bool) -> u64 {
-        let needs_default = !has_max_iters && self.tolerances.default_iterations.is_none();
-        let default = if needs_default {
-            DEFAULT_EVALUATIONS + DEFAULT_EVALUATIONS_PER_VARIABLE * self.length as u64
-        } else {
-            u64::MAX
-        };
-        self.tolerances.evaluations.unwrap_or(default)
-    }
-
-    /// The budget of iterations, for a run with or without argmin's `max_iters`.
-    pub fn max_iterations(&self, has_max_iters: bool) -> u64 {
-        let is_bounded = has_max_iters || self.tolerances.evaluations.is_some();
-        let iterations = self.tolerances.default_iterations.filter(|_| !is_bounded);
-        iterations.unwrap_or(u64::MAX)
     }
 
     /// The stop for `outcome`, where `cause` kept the gradient `g` from reaching its aim.
@@ -169,7 +108,8 @@ impl StopTest {
         cause: std::fmt::Arguments,
         g: &P,
     ) -> Stop {
-        let (norm, aim) = (vector::max_norm(g), self.aim::<F>().0);
+        let (aim, _) = self.tolerances.aim::<F>(self.first_gradient);
+        let norm = vector::max_norm(g);
         let measured = format_args!("{cause}, with ‖g‖∞ = {norm:.2e} for an aim of {aim:.2e}");
         Stop::new(outcome, measured)
     }
@@ -191,7 +131,8 @@ impl StopTest {
             return Ok(stop);
         }
         let size = self.size(secant);
-        if self.is_default() && probe::confirms_minimum(problem, (x, g), size, resolution)? {
+        let may_probe = self.tolerances.is_default();
+        if may_probe && probe::confirms_minimum(problem, (x, g), size, resolution)? {
             let distance = probe::distance::<F>(size);
             let measured = format_args!("gradients bracket a minimum within {distance:.2e}");
             return Ok(Stop::new(Outcome::Converged, measured));

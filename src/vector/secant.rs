@@ -2,8 +2,9 @@
 
 use argmin::core::ArgminFloat;
 
+use super::norms::is_in_range;
 use super::storage::slice;
-use super::{Vector, dot, is_in_range, kernels, norm, unit};
+use super::{Vector, dot, kernels, norm, unit};
 
 /// A step whose cosine with its change of gradient is under this met no curvature that rounding
 /// could not have made.

@@ -134,7 +134,7 @@ fn compare_with(
     diagonal: bool,
     conjugate: bool,
 ) -> Tally {
-    // Long histories are kept in `f32`.
+    // Long histories may be kept in `f32`.
     let tolerance = if start.len() < 512 { 1e-9 } else { 1e-5 };
     let rule = Lbfgs::new()
         .with_memory(memory)
@@ -265,6 +265,23 @@ fn conjugation_ends_a_quadratic_about_as_soon_as_conjugate_gradients_would() {
     // They take one iteration for each curvature, and some more for rounding.
     let [with, without] = iterations_on_a_quadratic(30);
     assert!(with <= 45 && without > 90, "{with} and {without}");
+}
+
+#[test]
+fn one_very_stiff_direction_keeps_a_long_history_in_double_precision() {
+    // Eleven distinct curvatures at most, and one of them 1e8 times the rest.
+    let n = 1000;
+    let normal = scaled((2.0 / n as f64).sqrt(), &start(n));
+    let soft = quadratic(&(0..n).map(|i| (1 + i % 5) as f64).collect::<Point>());
+    let (cost, gradient, normal_too) = (soft.cost, soft.gradient, normal.clone());
+    let problem = Function::new(
+        move |x| cost(x) + 0.5e8 * dot(&normal, x).powi(2),
+        move |x| add_scaled(&gradient(x), 1e8 * dot(&normal_too, x), &normal_too),
+    );
+    let solver = CurveDescent::lbfgs().with_tolerance_grad(1e-5).unwrap();
+    let result = solve(&problem, solver, &vec![2.0; n]);
+    assert!(max_norm(&(problem.gradient)(minimiser(&result))) <= 1e-5);
+    assert!(result.state.iter <= 40, "{}", result.state.iter);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use argmin::core::ArgminFloat;
 use super::pair::Scalars;
 use crate::vector::lanes::Sum;
 use crate::vector::sweep::sweep;
-use crate::vector::{Secant, narrow};
+use crate::vector::{Secant, cast, narrow};
 
 /// A step `p` and its change of gradient `y`.
 #[derive(Clone, Debug)]
@@ -36,6 +36,17 @@ impl<T: ArgminFloat> Column<T> {
             y_dot_older: Vec::new(),
             weight: 0.0,
             sum: Sum::default(),
+        }
+    }
+
+    pub fn cast<U: ArgminFloat>(self) -> Column<U> {
+        Column {
+            p: cast(self.p),
+            y: cast(self.y),
+            scalars: self.scalars,
+            p_dot_g: self.p_dot_g,
+            y_dot_older: self.y_dot_older,
+            ..Column::new(0)
         }
     }
 

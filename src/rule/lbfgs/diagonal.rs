@@ -3,14 +3,14 @@
 use argmin::core::ArgminFloat;
 
 use super::column::Column;
-use crate::vector::narrow;
 use crate::vector::sweep::sweep;
+use crate::vector::{cast, narrow};
 
 /// The score forgets at this rate, which gives it about as long a memory as the pairs.
 const SCORE_DECAY: f64 = 0.9;
 /// The diagonal must beat the scalar by this much a step. Where the variables are coupled it
 /// fits noise, and a narrow win there costs evaluations.
-const HANDICAP: f64 = 0.2;
+const HANDICAP: f64 = 0.35;
 
 /// The diagonal `B` of an estimate of the Hessian, whose inverse is the initial matrix.
 #[derive(Clone, Debug)]
@@ -27,6 +27,13 @@ impl<T: ArgminFloat> Diagonal<T> {
         Self {
             entries: vec![T::one(); length],
             score: 0.0,
+        }
+    }
+
+    pub fn cast<U: ArgminFloat>(self) -> Diagonal<U> {
+        Diagonal {
+            entries: cast(self.entries),
+            score: self.score,
         }
     }
 

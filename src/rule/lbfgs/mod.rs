@@ -2,6 +2,7 @@
 
 mod column;
 mod diagonal;
+mod history;
 mod pair;
 mod sweeps;
 mod two_loop;
@@ -11,16 +12,10 @@ use argmin::core::{ArgminFloat, Error, Problem};
 use super::{Iterate, Step, StepRule};
 use crate::error::invalid;
 use crate::vector::Vector;
-use crate::vector::storage::{slice, slice_mut};
-use sweeps::Sweeps;
-use two_loop::TwoLoop;
+use history::History;
 
 /// Twice as many pairs save few evaluations, and double the overhead.
 const DEFAULT_MEMORY: usize = 10;
-
-/// From this many variables the pairs are kept in `f32`, which halves the time of the sweeps. A
-/// memory this short then holds too little of the Hessian for the lost digits to matter.
-const SINGLE_PRECISION_FROM: usize = 512;
 
 /// The L-BFGS step `s = −H·g`, where `H` is built from the last few steps and their changes of
 /// gradient.
@@ -61,14 +56,6 @@ impl Options {
     }
 }
 
-#[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
-enum History<P> {
-    Generic(TwoLoop<P>),
-    Double(Sweeps<f64>),
-    Single(Sweeps<f32>),
-}
-
 impl<P> Default for Lbfgs<P> {
     fn default() -> Self {
         Self::new()
@@ -76,7 +63,7 @@ impl<P> Default for Lbfgs<P> {
 }
 
 impl<P> Lbfgs<P> {
-    /// The rule with a memory of 10 pairs (2n for n < 5 variables), the diagonal and the conjugation.
+    /// The rule with the diagonal, the conjugation, and 10 pairs (2n for n < 5 variables).
     pub fn new() -> Self {
         Self {
             options: Options {
@@ -125,35 +112,15 @@ impl<O, P: Vector<F>, F: ArgminFloat> StepRule<O, P, F> for Lbfgs<P> {
         if self.history.is_none() && at.secant.scale().is_none() {
             return Ok(Step::guess(at.scale));
         }
-        let options = self.options;
-        let is_single = size_of::<F>() <= size_of::<f32>() || at.length >= SINGLE_PRECISION_FROM;
         let history = self
             .history
-            .get_or_insert_with(|| match slice::<P, F>(at.param) {
-                None => History::Generic(TwoLoop::new()),
-                Some(_) if is_single => History::Single(Sweeps::new()),
-                Some(_) => History::Double(Sweeps::new()),
-            });
-
+            .take()
+            .unwrap_or_else(|| History::new(at.param));
+        let history = self
+            .history
+            .insert(history.in_fitting_precision::<F>(self.options, at.length));
         let buffer = self.buffer.get_or_insert_with(|| at.param.clone());
-        let slices = [previous.0, previous.1, at.param, at.gradient].map(slice::<P, F>);
-        match (history, slices, slice_mut(buffer)) {
-            (History::Generic(pairs), ..) => {
-                if at.secant.scale().is_some() {
-                    pairs.push(previous, at, options);
-                }
-                *buffer = pairs.step(at.gradient);
-            }
-            (History::Double(pairs), [Some(x0), Some(g0), Some(x), Some(g)], Some(step)) => {
-                pairs.step([x0, g0, x, g], &at.secant, options, step);
-            }
-            (History::Single(pairs), [Some(x0), Some(g0), Some(x), Some(g)], Some(step)) => {
-                pairs.step([x0, g0, x, g], &at.secant, options, step);
-            }
-            // A checkpoint from a build with another fast path. The solver answers a zero step
-            // with a restart.
-            _ => *buffer = buffer.zero_like(),
-        }
+        history.step(previous, at, self.options, buffer);
         Ok(Step::borrowed(buffer))
     }
 

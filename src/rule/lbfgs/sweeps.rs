@@ -15,6 +15,10 @@ use super::diagonal::Diagonal;
 use crate::vector::sweep::sweep;
 use crate::vector::{Secant, narrow};
 
+/// A stiff direction comes back long after its pair has left the memory, so a jump is
+/// forgotten slowly: a factor of 10 in about 20 pairs.
+const JUMP_DECAY: f64 = 0.9;
+
 /// The pairs, newest first, with elements `T`.
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
@@ -23,6 +27,7 @@ pub(super) struct Sweeps<T> {
     diagonal: Option<Diagonal<T>>,
     /// The newest pair's `pᵀy / yᵀy`.
     scale: f64,
+    jump: f64,
 }
 
 impl<T: ArgminFloat> Sweeps<T> {
@@ -31,7 +36,27 @@ impl<T: ArgminFloat> Sweeps<T> {
             pairs: Vec::new(),
             diagonal: None,
             scale: 0.0,
+            jump: 1.0,
         }
+    }
+
+    /// The same history with elements `U`.
+    pub fn cast<U: ArgminFloat>(self) -> Sweeps<U> {
+        Sweeps {
+            pairs: self.pairs.into_iter().map(Column::cast).collect(),
+            diagonal: self.diagonal.map(Diagonal::cast),
+            scale: self.scale,
+            jump: self.jump,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.pairs.len()
+    }
+
+    /// The largest recent factor between the curvatures of two pairs in a row.
+    pub fn jump(&self) -> f64 {
+        self.jump
     }
 
     /// Learns from the step between `points = [x₀, g₀, x, g]`, if it met positive curvature, and
@@ -63,6 +88,10 @@ impl<T: ArgminFloat> Sweeps<T> {
         secant: &Secant,
         options: Options,
     ) -> f64 {
+        if let Some(last) = self.pairs.first() {
+            let factor = secant.p / secant.y / last.scalars.ratio;
+            self.jump = (JUMP_DECAY * self.jump).max(factor).max(factor.recip());
+        }
         if self.pairs.len() < options.memory(points[0].len()) {
             self.pairs.push(Column::new(points[0].len()));
         }

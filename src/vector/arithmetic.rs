@@ -1,0 +1,90 @@
+//! Sums and products, by a kernel or by argmin-math.
+
+use argmin::core::ArgminFloat;
+
+use super::length::ones;
+use super::storage::{slice, slice_mut};
+use super::{Vector, kernels, narrow, wide};
+
+/// The last operand of [`combine`].
+#[derive(Debug)]
+pub(crate) enum Operand<'a, P> {
+    /// This vector.
+    Stored(&'a P),
+    /// `x` minus this vector, which saves storing the difference.
+    StepFrom(&'a P),
+}
+
+impl<'a, P> Operand<'a, P> {
+    pub fn vector(&self) -> &'a P {
+        let (Self::Stored(vector) | Self::StepFrom(vector)) = *self;
+        vector
+    }
+}
+
+/// `out ← x + a·u + b·v`.
+pub(crate) fn combine<P: Vector<F>, F: ArgminFloat>(
+    out: &mut P,
+    x: &P,
+    (a, u): (f64, &P),
+    (b, v): (f64, &Operand<P>),
+) {
+    if let (Some(out), Some(x), Some(u), Some(data)) = (
+        slice_mut::<P, F>(out),
+        slice(x),
+        slice(u),
+        slice(v.vector()),
+    ) {
+        return match v {
+            Operand::Stored(_) => kernels::combine(out, x, a, u, b, data),
+            Operand::StepFrom(_) => kernels::extrapolate(out, x, a, u, b, data),
+        };
+    }
+    let step = match *v {
+        _ if b == 0.0 => scaled(a, u),
+        Operand::Stored(v) if a == 0.0 => scaled(b, v),
+        Operand::Stored(v) => scaled(a, u).add(&scaled(b, v)),
+        Operand::StepFrom(previous) => scaled(a, u).add(&scaled(b, &x.sub(previous))),
+    };
+    *out = x.add(&step);
+}
+
+/// `y ← a·y + b·x`.
+pub(crate) fn blend<P: Vector<F>, F: ArgminFloat>(a: f64, y: &mut P, b: f64, x: &P) {
+    match (slice_mut::<P, F>(y), slice::<P, F>(x)) {
+        (Some(y), Some(x)) => kernels::blend(a, y, b, x),
+        _ if a == 1.0 => *y = y.add(&scaled(b, x)),
+        _ => *y = scaled(a, y).add(&scaled(b, x)),
+    }
+}
+
+/// `a·v`.
+pub(crate) fn scaled<P: Vector<F>, F: ArgminFloat>(a: f64, v: &P) -> P {
+    v.mul(&narrow::<F>(a))
+}
+
+/// `uᵀv`.
+pub(crate) fn dot<P: Vector<F>, F: ArgminFloat>(u: &P, v: &P) -> f64 {
+    match (slice::<P, F>(u), slice::<P, F>(v)) {
+        (Some(u), Some(v)) => kernels::dot_and_squares(u, v)[0],
+        _ => wide(u.dot(v)),
+    }
+}
+
+/// A fixed vector without the symmetries that problems tend to have. The generic path cannot
+/// reach single elements, and makes do with ones.
+pub(crate) fn irregular<P: Vector<F>, F: ArgminFloat>(like: &P) -> P {
+    let mut v = ones(like);
+    for (i, element) in slice_mut::<P, F>(&mut v).into_iter().flatten().enumerate() {
+        *element = narrow((i as f64 + 1.0).powi(2).sin());
+    }
+    v
+}
+
+/// Whether two finite vectors are the same point.
+pub(crate) fn are_equal<P: Vector<F>, F: ArgminFloat>(u: &P, v: &P) -> bool {
+    match (slice::<P, F>(u), slice::<P, F>(v)) {
+        (Some(u), Some(v)) => u == v,
+        _ => u.sub(v).l1_norm().is_zero(),
+    }
+}

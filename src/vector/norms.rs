@@ -1,0 +1,87 @@
+//! Norms that neither overflow nor underflow.
+
+use argmin::core::ArgminFloat;
+
+use super::storage::slice;
+use super::{Vector, dot, kernels, narrow, scaled, smallest, wide};
+
+/// Whether a sum of squares escaped both overflow and underflow.
+pub(super) fn is_in_range<F: ArgminFloat>(squares: f64) -> bool {
+    squares.is_finite() && squares >= smallest::<F>()
+}
+
+/// `‖v‖₂`, also where its square would overflow or underflow.
+pub(crate) fn norm<P: Vector<F>, F: ArgminFloat>(v: &P) -> f64 {
+    let squares = dot(v, v);
+    if is_in_range::<F>(squares) {
+        return squares.sqrt();
+    }
+    let magnitude = match v.l1_norm() {
+        sum if sum.is_infinite() => F::max_value().sqrt() / F::epsilon(),
+        sum => sum,
+    };
+    if !magnitude.is_normal() {
+        return wide(magnitude);
+    }
+    let tamed = v.mul(&magnitude.recip());
+    wide(magnitude) * dot(&tamed, &tamed).sqrt()
+}
+
+/// `v/‖v‖₂` and `‖v‖₂`. A vector too short to divide by has no direction, and gives zeros.
+pub(crate) fn unit<P: Vector<F>, F: ArgminFloat>(v: &P) -> (P, f64) {
+    let length = norm(v);
+    let factor = narrow::<F>(length.recip());
+    let direction = match factor.is_finite() {
+        true => v.mul(&factor),
+        false => v.zero_like(),
+    };
+    (direction, length)
+}
+
+/// `uᵀv` and `‖v‖₂`, in one pass where possible.
+pub(crate) fn dot_and_norm<P: Vector<F>, F: ArgminFloat>(u: &P, v: &P) -> (f64, f64) {
+    if let (Some(u), Some(v)) = (slice::<P, F>(u), slice::<P, F>(v)) {
+        let [product, squares] = kernels::dot_and_squares(u, v);
+        if is_in_range::<F>(squares) {
+            return (product, squares.sqrt());
+        }
+    }
+    (dot(u, v), norm(v))
+}
+
+/// `max(|vᵢ| − bound, 0)`.
+fn excess<P: Vector<F>, F: ArgminFloat>(v: &P, bound: f64) -> P {
+    let magnitudes = P::max(v, &scaled(-1.0, v));
+    P::max(&magnitudes.add(&narrow::<F>(-bound)), &v.zero_like())
+}
+
+/// Whether `‖v‖∞ ≤ bound`, for a finite `v`.
+pub(crate) fn is_within<P: Vector<F>, F: ArgminFloat>(v: &P, bound: f64) -> bool {
+    match slice::<P, F>(v) {
+        Some(v) => v.iter().all(|&element| wide(element).abs() <= bound),
+        None => excess(v, bound).l1_norm().is_zero(),
+    }
+}
+
+/// `‖v‖∞`, for a finite `v`.
+pub(crate) fn max_norm<P: Vector<F>, F: ArgminFloat>(v: &P) -> f64 {
+    /// Each round leaves few elements above the bound; ten rounds are already rare.
+    const MAX_ROUNDS: usize = 64;
+
+    if let Some(v) = slice::<P, F>(v) {
+        return v.iter().fold(0.0, |max, &x| max.max(wide(x).abs()));
+    }
+    // ‖e‖₂²/‖e‖₁ is a mean of the excesses: it never overshoots, and is exact once only the
+    // largest remain.
+    let mut bound = 0.0;
+    for _ in 0..MAX_ROUNDS {
+        let excess = excess(v, bound);
+        let length = norm(&excess);
+        let raised = bound + length * (length / wide(excess.l1_norm()));
+        if raised.is_nan() || raised == bound {
+            break;
+        }
+        bound = raised;
+    }
+    bound
+}
