@@ -46,6 +46,7 @@ pub trait Vector<F>:
 {
 }
 
+#[diagnostic::do_not_recommend]
 impl<P, F> Vector<F> for P where
     P: Clone
         + ArgminAdd<P, P>

@@ -43,10 +43,7 @@ pub(crate) fn slice_mut<P: Any, F: Any>(vector: &mut P) -> Option<&mut [F]> {
 }
 
 /// Repacks a reversed or strided array, so that a type stays on one path for a whole run.
-#[cfg_attr(
-    not(feature = "ndarray"),
-    expect(unused_variables, clippy::extra_unused_type_parameters)
-)]
+#[cfg_attr(not(feature = "ndarray"), allow(unused_variables))]
 pub(crate) fn make_contiguous<P: Any, F: Any + Clone>(vector: &mut P) {
     #[cfg(feature = "ndarray")]
     if let Some(array) = (vector as &mut dyn Any).downcast_mut::<ndarray::Array1<F>>()
