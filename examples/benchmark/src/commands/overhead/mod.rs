@@ -22,16 +22,15 @@ use results::{Results, Row};
 /// Many short turns, since only the fastest run counts. The allowance keeps the largest sizes to
 /// a run or two.
 const SCHEDULE: Schedule = Schedule {
-    rounds: 10,
+    rounds: 40,
     turn: Duration::from_millis(10),
     allowance: Duration::from_secs(3),
 };
 /// Iterations in the window: enough to average over the searches, and too few to solve n = 2.
 const WINDOW: u64 = 20;
-/// Above this size an iteration takes seconds, so the window is short and, unless they are asked
-/// for, the solvers on other types are left out.
+/// Above this size an iteration takes seconds, so the solvers on other types are left out unless
+/// they are asked for.
 const HUGE: usize = 1_000_000;
-const HUGE_WINDOW: u64 = 5;
 
 #[derive(Args)]
 pub struct Options {
@@ -58,11 +57,8 @@ pub fn run(options: &Options) -> Result<()> {
     let mut rows = Vec::new();
     for &n in &sizes {
         progress.set_message(format!("n = {n}"));
-        rows.extend(match n {
-            ..=HUGE => measure(&methods, n, WINDOW),
-            _ if names.is_empty() => measure(STANDARD, n, HUGE_WINDOW),
-            _ => measure(&methods, n, HUGE_WINDOW),
-        });
+        let is_trimmed = n > HUGE && names.is_empty();
+        rows.extend(measure(if is_trimmed { STANDARD } else { &methods }, n));
         progress.inc(1);
     }
     progress.finish_and_clear();
@@ -78,14 +74,14 @@ pub fn run(options: &Options) -> Result<()> {
 }
 
 /// A row for each of `methods` that gets through the window with `n` variables.
-fn measure(methods: &[Method], n: usize, window: u64) -> Vec<Row> {
+fn measure(methods: &[Method], n: usize) -> Vec<Row> {
     let instance = springs::chain(n);
     let clock_cost = meter::clock_cost();
     let mut peak_values = vec![None; methods.len()];
     let mut samples = vec![Vec::new(); methods.len()];
     SCHEDULE.interleave(methods.len(), |solver| {
         let mut sample = None;
-        let mut run = || sample = meter::measure(&methods[solver], &instance, window, clock_cost);
+        let mut run = || sample = meter::measure(&methods[solver], &instance, WINDOW, clock_cost);
         // The first run also gives the memory. Counting slows only short runs, which are repeated.
         if peak_values[solver].is_none() {
             let bytes = allocation_counter::measure(run).bytes_max as usize;
