@@ -127,12 +127,9 @@ impl<P> CurveLineSearch<P> {
         // The solver's direction first, and the gradient if that leads nowhere.
         let size = if radius > 0.0 { radius } else { 1.0 };
         let (mut point, level) = (x.clone(), Level::at(wide(cost)));
-        for (weight, vector) in [
-            (self.step_length, direction),
-            (-size / gradient_norm, gradient),
-        ] {
-            let heading = Heading::of(vector, gradient);
-            let step = Heading::combine([weight, 0.0], heading, heading);
+        let restart = (-size / gradient_norm, gradient);
+        for (weight, vector) in [(self.step_length, direction), restart] {
+            let step = Heading::of(vector, gradient).scaled(weight);
             if !(cost.is_finite() && step.is_finite() && step.length > 0.0) {
                 continue;
             }

@@ -31,11 +31,20 @@ impl Heading {
         }
     }
 
+    /// The heading of `weight·v`.
+    pub fn scaled(self, weight: f64) -> Self {
+        Self {
+            slope: weight * self.slope,
+            length: weight.abs() * self.length,
+        }
+    }
+
     /// The heading of `a·u + b·v`.
     pub fn combine([a, b]: [f64; 2], u: Self, v: Self) -> Self {
+        let (u, v) = (u.scaled(a), v.scaled(b));
         Self {
-            slope: a * u.slope + b * v.slope,
-            length: a.abs() * u.length + b.abs() * v.length,
+            slope: u.slope + v.slope,
+            length: u.length + v.length,
         }
     }
 

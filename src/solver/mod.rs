@@ -194,7 +194,7 @@ impl<R, C> CurveDescent<R, C> {
     /// Stops, with [`Outcome::BudgetSpent`], before the problem is called more than `evaluations`
     /// times. Each cost, gradient, Hessian or Hessian product is one call.
     ///
-    /// The default is 50,000 plus 50 a variable if the run has no `max_iters`, and no limit otherwise.
+    /// Without `max_iters` the default is 50,000 plus 50 a variable. With it there is no limit.
     ///
     /// # Errors
     ///

@@ -53,8 +53,8 @@ impl Stop {
             Outcome::Stalled => (
                 "stalled",
                 " Check the gradient with `check_gradient`. If it is right, the cost may have a \
-                 kink, a pole or noise here, or be badly scaled: loosen the tolerance, smooth the cost, or \
-                 rescale the cost or the variables.",
+                 kink, a pole or noise here, or be badly scaled: loosen the tolerance, smooth the \
+                 cost, or rescale the cost or the variables.",
             ),
             Outcome::Unbounded => (
                 "the cost is unbounded below, or has no minimum",
