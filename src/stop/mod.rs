@@ -21,6 +21,9 @@ const RUNAWAY_COST_EXPONENT: f64 = 0.95;
 /// A step under `ε^0.25` (1e-4 in `f64`) of the variables' size is local. Quadratic convergence
 /// takes one such step to reach `√ε`.
 const LOCAL_STEP_EXPONENT: f64 = 0.25;
+/// The error along a valley is the condition number times that along the gradient. So `f32` must
+/// get the latter below this share of the variables' size, which is more than half its digits.
+const MAX_NEAR: f64 = 5e-7;
 
 /// The tolerances, tied to the start of a run.
 #[derive(Clone, Debug)]
@@ -66,7 +69,7 @@ impl StopTest {
         // the curvature must also put one where the probe would find it, and be that of a step
         // short enough to tell of this point.
         let size = self.size(secant);
-        let near = probe::distance::<F>(size) / probe::MIN_GROWTH;
+        let near = (probe::distance::<F>(size) / probe::MIN_GROWTH).min(MAX_NEAR * size);
         let is_local = secant.p <= vector::epsilon::<F>().powf(LOCAL_STEP_EXPONENT) * size;
         let is_near = is_local && secant.scale().is_some_and(|scale| scale * secant.g <= near);
         let is_zero = secant.g < wide(F::min_positive_value());

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use argmin::core::{CostFunction, Error, Executor, Gradient};
+use argmin::core::{CostFunction, Error, Executor, Gradient, State, TerminationReason};
 use argmin_curve_search::{CostAndGradient, CurveDescent, Outcome};
 
 use crate::presets::{ALL, Ending, Preset, TUNED};
@@ -176,26 +176,28 @@ fn already_there() {
 }
 
 #[test]
-fn single_precision() -> Fallible {
-    let problem = CostAndGradient::new(|x: &Vec<f32>| {
-        let (wall, miss) = (x[1] - x[0] * x[0], 1.0 - x[0]);
-        let gradient = vec![-400.0 * x[0] * wall - 2.0 * miss, 200.0 * wall];
-        Ok((100.0 * wall * wall + miss * miss, gradient))
-    });
-    let start = || vec![-1.2_f32, 1.0];
-    let heavy_ball = Executor::new(problem.clone(), CurveDescent::heavy_ball());
-    let lbfgs = Executor::new(problem, CurveDescent::lbfgs());
-    for state in [
-        heavy_ball.configure(|s| s.param(start())).run()?.state,
-        lbfgs.configure(|s| s.param(start())).run()?.state,
-    ] {
-        assert!(
-            state
-                .best_param
-                .unwrap()
-                .iter()
-                .all(|x| (x - 1.0).abs() <= 2e-3)
-        );
+fn single_precision_in_any_units() -> Fallible {
+    for factor in [1.0, 1e-25, 1e-5, 1e25] {
+        let problem = CostAndGradient::new(|x: &Vec<f32>| {
+            let (wall, miss) = (x[1] - x[0] * x[0], 1.0 - x[0]);
+            let gradient = [-400.0 * x[0] * wall - 2.0 * miss, 200.0 * wall];
+            let cost = 100.0 * wall * wall + miss * miss;
+            Ok((factor * cost, gradient.map(|g| factor * g).to_vec()))
+        });
+        let start = || vec![-1.2_f32, 1.0];
+        let heavy_ball = Executor::new(problem.clone(), CurveDescent::heavy_ball());
+        let lbfgs = Executor::new(problem, CurveDescent::lbfgs());
+        for state in [
+            heavy_ball.configure(|s| s.param(start())).run()?.state,
+            lbfgs.configure(|s| s.param(start())).run()?.state,
+        ] {
+            assert_eq!(
+                state.get_termination_reason(),
+                Some(&TerminationReason::SolverConverged)
+            );
+            let best = state.best_param.unwrap();
+            assert!(best.iter().all(|x| (x - 1.0).abs() <= 2e-3), "{best:?}");
+        }
     }
     Ok(())
 }
