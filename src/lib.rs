@@ -53,6 +53,7 @@
 mod checkpoint;
 mod curve;
 mod error;
+mod evaluate;
 mod line_search;
 mod problem;
 mod rule;

@@ -2,7 +2,7 @@
 
 use argmin::core::{ArgminFloat, Error};
 
-use super::Iterate;
+use super::{Iterate, Step};
 use crate::vector::{self, Vector, blend, dot};
 
 /// Exact arithmetic needs n iterations; rounding makes an ill-conditioned system need more.
@@ -12,6 +12,9 @@ const MAX_ITERATIONS: u64 = 1000;
 /// One solve may take this share of the budget: a rule may solve four times in an iteration, and
 /// the search needs the rest.
 const BUDGET_DIVISOR: u64 = 8;
+/// Products by differences are good to about √ε, so a negative curvature must be a little above
+/// that, `ε^0.4` of the largest, to count.
+const NOISE_EXPONENT: f64 = 0.4;
 
 /// What came of solving `H·z = b`.
 pub(super) struct Solve<P> {
@@ -19,6 +22,13 @@ pub(super) struct Solve<P> {
     pub solution: Option<P>,
     /// A direction of clearly negative curvature, if one turned up.
     pub descent: Option<P>,
+}
+
+impl<P: Clone> Solve<P> {
+    /// The solution as a step, or a gradient step of this `scale` if there is none.
+    pub fn into_step<'a>(self, scale: f64) -> Step<'a, P> {
+        self.solution.map_or_else(|| Step::guess(scale), Step::new)
+    }
 }
 
 /// Solves `H·z = b` until the residual is `tolerance` times `‖b‖`.
@@ -47,8 +57,7 @@ pub(super) fn solve<P: Vector<F>, F: ArgminFloat>(
         let length = vector::norm(&direction);
         stiffest = stiffest.max(product_norm / length);
         if !(curvature.is_normal() && curvature > 0.0) {
-            // Products by differences are good to about √ε, so less than that is no evidence.
-            let noise = vector::epsilon::<F>().powf(0.4) * stiffest * length * length;
+            let noise = vector::epsilon::<F>().powf(NOISE_EXPONENT) * stiffest * length * length;
             result.descent = (curvature < -noise).then_some(direction);
             break;
         }

@@ -6,6 +6,7 @@ use argmin_math::ArgminDot;
 
 use super::Iterate;
 use crate::error::invalid;
+use crate::evaluate;
 use crate::vector::{self, Vector, storage};
 
 /// The matrix from argmin's [`Hessian`] trait, evaluated once an iteration. It is only ever
@@ -116,7 +117,7 @@ where
         Ok(move |v: &P| {
             let h = distance / vector::norm(v);
             let nearby = at.param.add(&vector::scaled(h, v));
-            let gradient = vector::admit("the gradient", problem.gradient(&nearby)?, at.length)?;
+            let gradient = evaluate::gradient(problem, &nearby, at.length)?;
             Ok(vector::scaled(h.recip(), &gradient.sub(at.gradient)))
         })
     }

@@ -49,15 +49,13 @@ where
 {
     fn propose(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
         let mut multiply = H::operator(problem, at)?;
-        let newton = self.newton.solve(&mut multiply, at)?;
-        let descent = match newton.descent {
+        let mut newton = self.newton.solve(&mut multiply, at)?;
+        let descent = match newton.descent.take() {
             None => hidden_descent(&mut multiply, at)?,
             found => found,
         };
         let Some(descent) = descent else {
-            return Ok(newton
-                .solution
-                .map_or_else(|| Step::guess(at.scale), Step::new));
+            return Ok(newton.into_step(at.scale));
         };
 
         // The model falls for ever this way, so it suggests no length.

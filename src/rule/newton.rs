@@ -70,9 +70,7 @@ where
 {
     fn propose(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
         let newton = self.solve(&mut H::operator(problem, at)?, at)?;
-        Ok(newton
-            .solution
-            .map_or_else(|| Step::guess(at.scale), Step::new))
+        Ok(newton.into_step(at.scale))
     }
 
     fn restart(&mut self) {

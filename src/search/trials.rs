@@ -4,6 +4,7 @@ use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, Problem};
 
 use super::task::{Place, Task};
 use crate::curve::CurveFamily;
+use crate::evaluate::{self, POINT};
 use crate::vector::{self, Secant, Vector, wide};
 
 /// A point that was tried.
@@ -56,7 +57,7 @@ impl<'a, O, P, C> Trials<'a, O, P, C> {
 
     /// Whether there is room for one more trial and its gradient.
     pub fn may_continue(&self, max_trials: u64) -> bool {
-        self.count < max_trials && self.count + self.gradients + 2 <= self.task.allowance
+        self.count < max_trials && self.count + self.gradients + POINT <= self.task.allowance
     }
 }
 
@@ -95,8 +96,7 @@ where
     pub fn differentiate(&mut self, trial: &mut Trial<P>) -> Result<Secant, Error> {
         let task = self.task;
         self.gradients += 1;
-        let gradient = self.problem.gradient(self.point)?;
-        let gradient = vector::admit("the gradient", gradient, task.length)?;
+        let gradient = evaluate::gradient(self.problem, self.point, task.length)?;
         let secant = Secant::between((task.curve.origin, task.gradient), (self.point, &gradient));
         trial.gradient = Some(Box::new((gradient, secant)));
         Ok(secant)

@@ -2,11 +2,11 @@
 
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
-use super::budget::POINT;
 use super::iteration::Iteration;
 use super::plan::plan;
 use super::state::{self, current};
 use crate::curve::CurveFamily;
+use crate::evaluate::{self, POINT};
 use crate::rule::{Form, Step, StepRule};
 use crate::search::{Hints, Task, Trial, first_scale};
 use crate::vector::{self, Secant, Vector, narrow, wide};
@@ -110,8 +110,7 @@ where
             let (gradient, secant) = match known.take() {
                 Some(known) => *known,
                 None => {
-                    let gradient = self.problem.gradient(&point)?;
-                    let gradient = vector::admit("the gradient", gradient, self.run.length)?;
+                    let gradient = evaluate::gradient(self.problem, &point, self.run.length)?;
                     let secant = Secant::between(current(self.state)?, (&point, &gradient));
                     (gradient, secant)
                 }

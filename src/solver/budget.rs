@@ -2,9 +2,6 @@
 
 use argmin::core::Problem;
 
-/// The evaluations that one more point takes: a cost and a gradient.
-pub(super) const POINT: u64 = 2;
-
 /// The budget of evaluations, as seen during one iteration.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Budget {

@@ -2,9 +2,9 @@
 
 use argmin::core::{ArgminFloat, Error, Gradient, TerminationStatus};
 
-use super::budget::POINT;
 use super::iteration::Iteration;
 use super::state::{crown, current, has_max_iters};
+use crate::evaluate::POINT;
 use crate::rule::StepRule;
 use crate::search::Level;
 use crate::stop::{Outcome, Stop, probe};

@@ -16,6 +16,7 @@ use argmin::core::{ArgminFloat, Error};
 
 use crate::curve::Parabola;
 use crate::error::{Range, invalid};
+use crate::evaluate::POINT;
 use crate::search::CurveSearch;
 use crate::stop::{Outcome, Stop, Tolerances};
 use run::Run;
@@ -200,9 +201,9 @@ impl<R, C> CurveDescent<R, C> {
     ///
     /// `evaluations` is less than the 2 that the start takes.
     pub fn with_max_evaluations(mut self, evaluations: u64) -> Result<Self, Error> {
-        if evaluations < 2 {
+        if evaluations < POINT {
             return Err(invalid(format!(
-                "the budget of evaluations must lie in [2, ∞), but is {evaluations}"
+                "the budget of evaluations must lie in [{POINT}, ∞), but is {evaluations}"
             )));
         }
         self.settings.tolerances.evaluations = Some(evaluations);

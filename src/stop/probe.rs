@@ -2,6 +2,7 @@
 
 use argmin::core::{ArgminFloat, Error, Gradient, Problem};
 
+use crate::evaluate;
 use crate::vector::{self, Vector};
 
 /// The most gradients that [`confirms_minimum`] takes.
@@ -28,10 +29,8 @@ where
     P: Vector<F>,
     F: ArgminFloat,
 {
-    let mut gradient_after = |step: &P| {
-        let there = problem.gradient(&x.add(step))?;
-        vector::admit("the gradient", there, vector::length(x))
-    };
+    let length = vector::length(x);
+    let mut gradient_after = |step: &P| evaluate::gradient(problem, &x.add(step), length);
 
     // A short way off, on either side, the gradient points away from x and is much longer.
     let (uphill, g_norm) = vector::unit(g);
