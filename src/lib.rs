@@ -53,11 +53,15 @@
 mod checkpoint;
 mod curve;
 mod error;
-mod evaluate;
+#[cfg(feature = "serde1")]
+mod format;
 mod line_search;
+mod objective;
 mod problem;
 mod rule;
+mod safeguard;
 mod search;
+mod secant;
 mod solver;
 mod stop;
 mod vector;

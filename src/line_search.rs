@@ -5,11 +5,15 @@ use argmin::core::{
     Solver, State, TerminationReason,
 };
 
-use crate::curve::{Curve, Parabola};
+use crate::curve::Parabola;
 use crate::error::{Range, missing};
-use crate::search::{CurveSearch, Heading, Hints, Level, Task, tangent_length};
+use crate::objective::Objective;
+use crate::rule::{Iterate, Step};
+use crate::safeguard;
+use crate::search::{Costs, CurveSearch, Trials};
+use crate::secant::Secant;
 use crate::stop::probe::confirms_minimum;
-use crate::vector::{self, Operand, Vector, narrow, wide};
+use crate::vector::{self, Vector, narrow, wide};
 
 /// The [`CurveSearch`] as an argmin [`LineSearch`], for argmin's own solvers.
 ///
@@ -25,11 +29,10 @@ use crate::vector::{self, Operand, Vector, narrow, wide};
 /// let solver: LBFGS<Search, Vec<f64>, Vec<f64>, f64> = LBFGS::new(CurveLineSearch::new(), 7);
 /// ```
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub struct CurveLineSearch<P> {
-    search: CurveSearch,
-    direction: Option<P>,
-    step_length: f64,
+    pub(crate) search: CurveSearch,
+    pub(crate) direction: Option<P>,
+    pub(crate) step_length: f64,
 }
 
 impl<P> Default for CurveLineSearch<P> {
@@ -116,47 +119,45 @@ impl<P> CurveLineSearch<P> {
     {
         let direction = self.direction.as_ref();
         let direction = direction.ok_or_else(|| missing("a search direction"))?;
-        let length = vector::length(x);
-        vector::check_length("the gradient", gradient, length)?;
-        vector::check_length("the search direction", direction, length)?;
-        let (radius, gradient_norm) = (vector::norm(x), vector::norm(gradient));
+        let dimension = vector::dimension(x);
+        vector::check_dimension("the gradient", gradient, dimension)?;
+        vector::check_dimension("the search direction", direction, dimension)?;
+        let secant = Secant::at_rest(x, gradient);
+        let (radius, gradient_norm) = (secant.point_norm, secant.gradient_norm);
         if gradient_norm == 0.0 {
             return Ok(None);
         }
 
         // The solver's direction first, and the gradient if that leads nowhere.
         let size = if radius > 0.0 { radius } else { 1.0 };
-        let (mut point, level) = (x.clone(), Level::at(wide(cost)));
+        let (mut point, costs) = (x.clone(), Costs::new(wide(cost)));
+        let mut objective = Objective::new(problem, dimension);
         let restart = (-size / gradient_norm, gradient);
         for (weight, vector) in [(self.step_length, direction), restart] {
-            let step = Heading::of(vector, gradient).scaled(weight);
-            if !(cost.is_finite() && step.is_finite() && step.length > 0.0) {
-                continue;
-            }
-            let g_f = tangent_length(step.length / gradient_norm, gradient_norm, step);
-            let curve = Curve {
-                family: &Parabola,
-                origin: x,
-                basis: (gradient, Operand::Stored(vector)),
-                tangent: [-g_f, 0.0],
-                step: [0.0, weight],
-            };
-            let task = Task {
-                curve: &curve,
+            let step = vector::scaled(weight, vector);
+            let at = Iterate {
+                param: x,
                 gradient,
-                length,
-                radius,
-                tangent: Heading::downhill(g_f, gradient_norm),
-                step,
-                level,
-                // Conjugate gradients and steepest descent give directions of any length.
-                hints: Hints {
-                    wants_exact: true,
-                    fell_short: false,
-                },
+                previous_param: None,
+                previous_gradient: None,
+                secant,
+                scale: vector::norm(&step) / gradient_norm,
+                tangent_length: None,
+                dimension,
+                index: 0,
                 allowance: u64::MAX,
             };
-            if let (Some(trial), _) = self.search.search(problem, &task, &mut point)? {
+            // Conjugate gradients and steepest descent give directions of any length.
+            let step = Step {
+                wants_exact: true,
+                ..Step::new(step)
+            };
+            let path = safeguard::path(&Parabola, &at, &step)?;
+            let Some(path) = path.filter(|path| cost.is_finite() && path.step.is_finite()) else {
+                continue;
+            };
+            let mut trials = Trials::new(&mut objective, &path, &costs, &mut point);
+            if let Some(trial) = self.search.search(&mut trials)? {
                 return Ok(Some((point, narrow(trial.cost))));
             }
         }
@@ -164,7 +165,12 @@ impl<P> CurveLineSearch<P> {
         // Near a minimum at the origin, the cost underflows before the gradient does.
         let has_underflowed = radius > 0.0 && radius * gradient_norm < vector::smallest::<F>();
         if has_underflowed
-            || confirms_minimum(problem, (x, gradient), radius, level.resolution::<F>())?
+            || confirms_minimum(
+                &mut objective,
+                (x, gradient),
+                radius,
+                costs.resolution::<F>(),
+            )?
         {
             return Ok(None);
         }

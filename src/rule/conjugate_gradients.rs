@@ -27,7 +27,8 @@ pub(super) struct Solve<P> {
 impl<P: Clone> Solve<P> {
     /// The solution as a step, or a gradient step of this `scale` if there is none.
     pub fn into_step<'a>(self, scale: f64) -> Step<'a, P> {
-        self.solution.map_or_else(|| Step::guess(scale), Step::new)
+        self.solution
+            .map_or_else(|| Step::steepest_descent(scale), Step::new)
     }
 }
 
@@ -47,7 +48,7 @@ pub(super) fn solve<P: Vector<F>, F: ArgminFloat>(
         descent: None,
     };
 
-    let limit = (ITERATIONS_PER_VARIABLE * at.length as u64).min(MAX_ITERATIONS);
+    let limit = (ITERATIONS_PER_VARIABLE * at.dimension as u64).min(MAX_ITERATIONS);
     for _ in 0..limit.min(at.allowance / BUDGET_DIVISOR) {
         if squares <= tolerance * tolerance {
             break;

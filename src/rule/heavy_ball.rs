@@ -5,7 +5,7 @@ use argmin::core::{ArgminFloat, Error, Problem};
 use super::{Iterate, Step, StepRule};
 use crate::error::{Range, invalid};
 
-/// The step `s = −α·g + β·(x − x_prev)` with fixed α and β.
+/// The step `s = −α·g + β·(x − x_prev)` with fixed α and β, the paper's equation (13).
 ///
 /// ```
 /// use argmin_curve_search::{CurveDescent, HeavyBall};
@@ -14,10 +14,9 @@ use crate::error::{Range, invalid};
 /// # Ok::<(), argmin::core::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub struct HeavyBall {
-    alpha: f64,
-    beta: f64,
+    pub(crate) alpha: f64,
+    pub(crate) beta: f64,
 }
 
 impl HeavyBall {
@@ -40,7 +39,7 @@ impl HeavyBall {
     }
 
     /// Polyak's optimal coefficients for a cost whose Hessian has its eigenvalues in
-    /// [`mu`, `lipschitz`].
+    /// [`mu`, `lipschitz`]: the paper's equation (15).
     ///
     /// # Errors
     ///
@@ -73,5 +72,16 @@ impl HeavyBall {
 impl<O, P: Clone, F> StepRule<O, P, F> for HeavyBall {
     fn propose(&mut self, _: &mut Problem<O>, _: &Iterate<P>) -> Result<Step<'_, P>, Error> {
         Ok(Step::heavy_ball(self.alpha, self.beta))
+    }
+}
+
+/// The step `s = x − x_prev`. All its descent comes from the curve.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
+pub struct Momentum;
+
+impl<O, P: Clone, F> StepRule<O, P, F> for Momentum {
+    fn propose(&mut self, _: &mut Problem<O>, _: &Iterate<P>) -> Result<Step<'_, P>, Error> {
+        Ok(Step::heavy_ball(0.0, 1.0))
     }
 }

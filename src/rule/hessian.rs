@@ -6,7 +6,6 @@ use argmin_math::ArgminDot;
 
 use super::Iterate;
 use crate::error::invalid;
-use crate::evaluate;
 use crate::vector::{self, Vector, storage};
 
 /// The matrix from argmin's [`Hessian`] trait, evaluated once an iteration. It is only ever
@@ -74,7 +73,7 @@ where
         problem: &mut Problem<O>,
         at: &Iterate<P>,
     ) -> Result<impl FnMut(&P) -> Result<P, Error>, Error> {
-        let (matrix, n) = (problem.hessian(at.param)?, at.length);
+        let (matrix, n) = (problem.hessian(at.param)?, at.dimension);
         match storage::shape::<_, F>(&matrix) {
             Some((rows, columns)) if (rows, columns) != (n, n) => Err(invalid(format!(
                 "the Hessian is {rows}×{columns}, but the parameter has length {n}"
@@ -97,7 +96,7 @@ where
         Ok(move |v: &P| {
             let multiply = |problem: &O| problem.hessian_product(at.param, v);
             let product = problem.problem("hessian_product_count", multiply)?;
-            vector::admit("the Hessian product", product, at.length)
+            vector::admit("the Hessian product", product, at.dimension)
         })
     }
 }
@@ -117,7 +116,7 @@ where
         Ok(move |v: &P| {
             let h = distance / vector::norm(v);
             let nearby = at.param.add(&vector::scaled(h, v));
-            let gradient = evaluate::gradient(problem, &nearby, at.length)?;
+            let gradient = vector::admit("the gradient", problem.gradient(&nearby)?, at.dimension)?;
             Ok(vector::scaled(h.recip(), &gradient.sub(at.gradient)))
         })
     }

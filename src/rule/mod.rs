@@ -3,25 +3,19 @@
 mod conjugate_gradients;
 mod heavy_ball;
 pub mod hessian;
-mod iterate;
-mod lbfgs;
-mod momentum;
-mod negative_curvature;
+pub(crate) mod lbfgs;
 mod newton;
 mod self_tuning;
-mod step;
+
+use std::borrow::Cow;
 
 use argmin::core::{Error, Problem};
 
-pub use heavy_ball::HeavyBall;
-pub use iterate::Iterate;
+use crate::secant::Secant;
+pub use heavy_ball::{HeavyBall, Momentum};
 pub use lbfgs::Lbfgs;
-pub use momentum::Momentum;
-pub use negative_curvature::NegativeCurvature;
-pub use newton::Newton;
+pub use newton::{NegativeCurvature, Newton};
 pub use self_tuning::SelfTuning;
-pub(crate) use step::Form;
-pub use step::Step;
 
 /// Proposes the step `s` at which a curve ends, for a problem `O` with parameters `P` of
 /// elements `F`.
@@ -63,5 +57,107 @@ pub trait StepRule<O, P: Clone, F> {
     fn is_saddle(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<bool, Error> {
         let _ = (problem, at);
         Ok(false)
+    }
+}
+
+/// The current point of a run, and the one before it.
+#[derive(Debug)]
+pub struct Iterate<'a, P> {
+    pub(crate) param: &'a P,
+    pub(crate) gradient: &'a P,
+    pub(crate) previous_param: Option<&'a P>,
+    pub(crate) previous_gradient: Option<&'a P>,
+    pub(crate) secant: Secant,
+    pub(crate) scale: f64,
+    /// The user's `g_f`, which overrides a rule's.
+    pub(crate) tangent_length: Option<f64>,
+    pub(crate) dimension: usize,
+    /// The number of steps that led here.
+    pub(crate) index: u64,
+    /// The evaluations left in the budget.
+    pub(crate) allowance: u64,
+}
+
+impl<'a, P> Iterate<'a, P> {
+    /// The point `x`.
+    pub fn param(&self) -> &'a P {
+        self.param
+    }
+
+    /// The gradient `g` at `x`. It is finite and as long as `x`.
+    pub fn gradient(&self) -> &'a P {
+        self.gradient
+    }
+
+    /// The previous point and its gradient; `None` in a first iteration without momentum.
+    pub fn previous(&self) -> Option<(&'a P, &'a P)> {
+        self.previous_param.zip(self.previous_gradient)
+    }
+
+    /// A positive `c` for which `−c·g` is a sensible step in the problem's units.
+    ///
+    /// It is `pᵀy / yᵀy` where the last step `p`, with its change of gradient `y`, met positive
+    /// curvature.
+    pub fn scale(&self) -> f64 {
+        self.scale
+    }
+
+    /// A positive length in the variables' units.
+    pub(crate) fn size(&self) -> f64 {
+        let size = self.secant.point_norm.max(self.secant.step_norm);
+        if size > 0.0 { size } else { 1.0 }
+    }
+}
+
+/// A proposed step `s`.
+#[derive(Clone, Debug)]
+pub struct Step<'a, P: Clone> {
+    pub(crate) form: Form<'a, P>,
+    /// Whether the search should find the minimum along the step, not just a lower point.
+    pub(crate) wants_exact: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Form<'a, P: Clone> {
+    /// `s = −α·g + β·(x − x_prev)`, which needs no vector of its own.
+    HeavyBall { alpha: f64, beta: f64 },
+    /// `s` itself.
+    Vector(Cow<'a, P>),
+    /// `s − d`, for the tangent `d = −tangent_length·g`.
+    Bend { tangent_length: f64, bend: P },
+}
+
+impl<'a, P: Clone> Step<'a, P> {
+    /// The step to `x + step`.
+    pub fn new(step: P) -> Self {
+        Self {
+            form: Form::Vector(Cow::Owned(step)),
+            wants_exact: false,
+        }
+    }
+
+    /// The same, from a buffer that the rule keeps.
+    pub fn borrowed(step: &'a P) -> Self {
+        Self {
+            form: Form::Vector(Cow::Borrowed(step)),
+            wants_exact: false,
+        }
+    }
+
+    /// The step `−alpha·g + beta·(x − x_prev)`, which the solver forms without allocating. With
+    /// no previous point it is `−alpha·g`.
+    pub fn heavy_ball(alpha: f64, beta: f64) -> Self {
+        Self {
+            form: Form::HeavyBall { alpha, beta },
+            wants_exact: false,
+        }
+    }
+
+    /// The step `−scale·g`, where there is nothing better to go on.
+    pub(crate) fn steepest_descent(scale: f64) -> Self {
+        Self {
+            wants_exact: true,
+            ..Self::heavy_ball(scale, 0.0)
+        }
     }
 }

@@ -3,7 +3,7 @@
 use argmin::core::{Error, Problem};
 
 use super::{Iterate, Step, StepRule};
-use crate::vector::Secant;
+use crate::secant::Secant;
 
 /// The curvature along `g` is taken as this many times `yᵀy / pᵀy`. Anything above 1 makes the
 /// model convex; the margin keeps the steps short enough to need no correction.
@@ -28,12 +28,11 @@ const MAX_OVERLAP: f64 = 0.2;
 /// conjugate gradient method. This is the rule of
 /// [`CurveDescent::heavy_ball`](crate::CurveDescent::heavy_ball).
 #[derive(Clone, Debug, Default)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub struct SelfTuning {
-    last_scale: Option<f64>,
+    pub(crate) last_scale: Option<f64>,
     /// A running mean of `|ln(scale / last scale)|`.
-    roughness: f64,
-    steps_since_restart: u32,
+    pub(crate) roughness: f64,
+    pub(crate) steps_since_restart: u32,
 }
 
 impl SelfTuning {
@@ -46,7 +45,7 @@ impl SelfTuning {
 impl<O, P: Clone, F> StepRule<O, P, F> for SelfTuning {
     fn propose(&mut self, _: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
         let Some(scale) = at.secant.scale() else {
-            return Ok(Step::guess(at.scale));
+            return Ok(Step::steepest_descent(at.scale));
         };
         let jump = self
             .last_scale
@@ -55,10 +54,10 @@ impl<O, P: Clone, F> StepRule<O, P, F> for SelfTuning {
         self.roughness = ROUGHNESS_DECAY * self.roughness + (1.0 - ROUGHNESS_DECAY) * jump;
         let is_rough = self.roughness > ROUGH;
 
-        let overlap = 1.0 - at.secant.cos_gy * at.secant.y / at.secant.g;
+        let overlap = 1.0 - at.secant.cos_gy * at.secant.change_norm / at.secant.gradient_norm;
         if is_rough && overlap.abs() > MAX_OVERLAP && self.steps_since_restart > 1 {
             self.steps_since_restart = 0;
-            return Ok(Step::guess(at.scale));
+            return Ok(Step::steepest_descent(at.scale));
         }
         self.steps_since_restart = self.steps_since_restart.saturating_add(1);
 
@@ -81,7 +80,7 @@ fn model_minimum(secant: &Secant) -> [f64; 2] {
     let h_gg = GRADIENT_CURVATURE / h_pp;
     let determinant = h_gg * h_pp - h_gp * h_gp;
     [
-        secant.p / secant.y * (h_pp - h_gp * secant.cos_gp) / determinant,
-        secant.g / secant.y * (h_gp - h_gg * secant.cos_gp) / determinant,
+        secant.step_norm / secant.change_norm * (h_pp - h_gp * secant.cos_gp) / determinant,
+        secant.gradient_norm / secant.change_norm * (h_gp - h_gg * secant.cos_gp) / determinant,
     ]
 }

@@ -1,10 +1,11 @@
-//! The paper's Armijo curve search. It is monotone if the reference is the current cost, and
-//! nonmonotone if that is the highest recent cost.
+//! The paper's Algorithm 1, the Armijo curve search.
+//!
+//! Its test is equation (3) if the reference is the current cost, and the nonmonotone equation (8)
+//! if that is the highest recent cost. By Proposition 1, some `t` passes.
 
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
-use super::task::Place;
-use super::{CurveSearch, Trial, Trials};
+use super::{CurveSearch, Position, Trial, Trials};
 use crate::curve::CurveFamily;
 use crate::vector::Vector;
 
@@ -21,15 +22,16 @@ where
     C: CurveFamily,
     F: ArgminFloat,
 {
-    let task = trials.task;
+    let (path, reference) = (trials.path, trials.costs.reference);
     let (sigma, delta) = (settings.sufficient_decrease, settings.contraction);
-    let mut place = Place::at(settings.initial_step);
+    let mut position = Position::at(settings.initial_step);
     while trials.may_continue(MAX_TRIALS) && !trials.has_collapsed() {
-        let trial = trials.evaluate(place)?;
-        if trials.has_moved() && trial.cost <= task.level.reference + sigma * task.promise(place) {
+        let trial = trials.evaluate(position)?;
+        let ceiling = reference - sigma * path.predicted_decrease(position);
+        if trials.has_moved() && trial.cost <= ceiling {
             return Ok(Some(trial));
         }
-        place = place.backed_off(delta);
+        position = position.contracted(delta);
     }
     Ok(None)
 }

@@ -1,12 +1,9 @@
 //! Curve searches: from a curve and the cost to a point. Nothing here knows which rule made the
 //! curve.
 
-mod accepted;
 mod armijo;
-mod record;
-mod scale;
-mod tangent;
-mod task;
+mod costs;
+mod path;
 mod trials;
 mod tuned;
 
@@ -14,14 +11,12 @@ use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, Problem};
 
 use crate::curve::{Curve, CurveFamily};
 use crate::error::{Range, invalid};
+use crate::objective::Objective;
 use crate::vector::{self, Vector, narrow, wide};
-pub use accepted::Accepted;
-pub(crate) use record::{CostRecord, Level};
-pub(crate) use scale::{first_scale, is_feeble, next_scale};
-pub(crate) use tangent::tangent_length;
-pub(crate) use task::{Heading, Hints, Task};
-pub(crate) use trials::Trial;
-use trials::Trials;
+pub(crate) use costs::Costs;
+pub(crate) use path::{Direction, Effort, Path, Position};
+pub(crate) use trials::{Trial, Trials};
+use tuned::Tuned;
 
 /// The Armijo curve search: it backs off along a curve `γ` until
 ///
@@ -38,18 +33,16 @@ use trials::Trials;
 /// # Ok::<(), argmin::core::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub struct CurveSearch {
-    method: Method,
-    initial_step: f64,
-    sufficient_decrease: f64,
-    contraction: f64,
-    memory: usize,
+    pub(crate) method: Method,
+    pub(crate) initial_step: f64,
+    pub(crate) sufficient_decrease: f64,
+    pub(crate) contraction: f64,
+    pub(crate) memory: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
-enum Method {
+pub(crate) enum Method {
     Paper,
     Tuned,
 }
@@ -73,7 +66,7 @@ impl CurveSearch {
         }
     }
 
-    /// The paper's search, which tries `t = Δ₀, δΔ₀, δ²Δ₀, …`, with Δ₀ = 1, σ = 1e-7 and δ = 0.5.
+    /// The paper's Algorithm 1, which tries `t = Δ₀, δΔ₀, δ²Δ₀, …`, with Δ₀ = 1, σ = 1e-7 and δ = 0.5.
     pub fn paper() -> Self {
         Self {
             method: Method::Paper,
@@ -94,7 +87,7 @@ impl CurveSearch {
         Ok(self)
     }
 
-    /// Sets σ, the share of the tangent's promised decrease that a point must deliver.
+    /// Sets σ, the share of the tangent's predicted decrease that a point must deliver.
     ///
     /// # Errors
     ///
@@ -122,10 +115,6 @@ impl CurveSearch {
     pub fn with_memory(mut self, memory: usize) -> Self {
         self.memory = memory;
         self
-    }
-
-    pub(crate) fn memory(&self) -> usize {
-        self.memory
     }
 
     /// Whether the solver may overrule steps that gain little. The paper's search does not, and
@@ -164,53 +153,101 @@ impl CurveSearch {
                  and {reference:?}"
             )));
         }
-        let length = vector::length(curve.origin);
-        vector::check_length("the gradient", gradient, length)?;
-        let mut task = Task {
-            curve,
+        let dimension = vector::dimension(curve.origin);
+        vector::check_dimension("the gradient", gradient, dimension)?;
+        let path = Path {
+            curve: Curve { ..*curve },
             gradient,
-            length,
-            radius: vector::norm(curve.origin),
-            tangent: Heading::of(curve.basis.0, gradient),
-            step: Heading::of(curve.basis.1.vector(), gradient),
-            level: Level::at(wide(cost)),
-            hints: Hints::default(),
-            allowance: u64::MAX,
+            origin_norm: vector::norm(curve.origin),
+            tangent: Direction::of(curve.basis.0, gradient),
+            step: Direction::of(curve.basis.1.vector(), gradient),
+            effort: Effort::default(),
         };
-        task.level.reference = wide(reference);
-        task.check()?;
+        path.check()?;
+        let costs = Costs {
+            reference: wide(reference),
+            ..Costs::new(wide(cost))
+        };
 
-        let mut param = curve.origin.clone();
-        let (trial, trials) = self.search(problem, &task, &mut param)?;
+        let (mut objective, mut param) = (Objective::new(problem, dimension), curve.origin.clone());
+        let mut trials = Trials::new(&mut objective, &path, &costs, &mut param);
+        let (trial, trials) = (self.search(&mut trials)?, trials.count());
         Ok(trial.map(|trial| Accepted {
             param,
             cost: narrow(trial.cost),
             gradient: trial.gradient.map(|known| known.0),
-            t: trial.place.t,
-            weights: task.weights(trial.place),
+            t: trial.position.t,
+            weights: path.weights(trial.position),
             trials,
         }))
     }
 
-    /// Returns the accepted trial, whose point it leaves in `point`, and the number of trials.
+    /// Returns the accepted trial, whose point it leaves in the buffer of `trials`.
+    #[inline(always)]
     pub(crate) fn search<O, P, C, F>(
         &self,
-        problem: &mut Problem<O>,
-        task: &Task<P, C>,
-        point: &mut P,
-    ) -> Result<(Option<Trial<P>>, u64), Error>
+        trials: &mut Trials<O, P, C>,
+    ) -> Result<Option<Trial<P>>, Error>
     where
         O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
         P: Vector<F>,
         C: CurveFamily,
         F: ArgminFloat,
     {
-        let mut trials = Trials::new(problem, task, point);
-        let accepted = match self.method {
-            _ if !task.starts_downhill() => None,
-            Method::Paper => armijo::search(self, &mut trials)?,
-            Method::Tuned => tuned::search(self, &mut trials)?,
-        };
-        Ok((accepted, trials.count()))
+        let settings = self;
+        match self.method {
+            _ if !trials.path.starts_downhill() => Ok(None),
+            Method::Paper => armijo::search(settings, trials),
+            Method::Tuned => Tuned { settings, trials }.search(),
+        }
+    }
+}
+
+/// The point that a [`CurveSearch`] accepted.
+#[derive(Clone, Debug)]
+pub struct Accepted<P, F> {
+    param: P,
+    cost: F,
+    gradient: Option<P>,
+    t: f64,
+    weights: [f64; 2],
+    trials: u64,
+}
+
+impl<P, F: Copy> Accepted<P, F> {
+    /// The point.
+    pub fn param(&self) -> &P {
+        &self.param
+    }
+
+    /// The point, by value.
+    pub fn into_param(self) -> P {
+        self.param
+    }
+
+    /// Its cost.
+    pub fn cost(&self) -> F {
+        self.cost
+    }
+
+    /// Its gradient, if the search needed that.
+    pub fn gradient(&self) -> Option<&P> {
+        self.gradient.as_ref()
+    }
+
+    /// Where on the curve it lies.
+    pub fn t(&self) -> f64 {
+        self.t
+    }
+
+    /// The `[a, b]` for which the point is `x + a·d + b·s`. They are the family's weights at
+    /// [`t`](Self::t), unless the tuned search rescaled the curve.
+    pub fn weights(&self) -> [f64; 2] {
+        self.weights
+    }
+
+    /// The number of points that the search tried.
+    pub fn trials(&self) -> u64 {
+        self.trials
     }
 }

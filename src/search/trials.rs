@@ -1,42 +1,58 @@
 //! Evaluates and counts the points that a search tries.
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, Problem};
+use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
-use super::task::{Place, Task};
+use super::{Costs, Path, Position};
 use crate::curve::CurveFamily;
-use crate::evaluate::{self, POINT};
-use crate::vector::{self, Secant, Vector, wide};
+use crate::objective::{CALLS_PER_POINT, Objective};
+use crate::secant::Secant;
+use crate::vector::{self, Vector, wide};
 
 /// A point that was tried.
 #[derive(Debug)]
 pub(crate) struct Trial<P> {
-    pub place: Place,
+    pub position: Position,
     /// Its cost; NaN stands for every value that is not finite.
     pub cost: f64,
+    /// The change of cost from the origin.
+    pub change: f64,
+    /// `gᵀ(trial − x)`, that change to first order.
+    pub slope: f64,
     /// Its gradient and the secant from the origin, if the search took them. That is rare, and
     /// the box keeps every other trial cheap to move.
     pub gradient: Option<Box<(P, Secant)>>,
 }
 
 /// A search's access to the problem. The latest trial's point is in `point`.
-pub(super) struct Trials<'a, O, P, C> {
-    pub task: &'a Task<'a, P, C>,
-    problem: &'a mut Problem<O>,
+pub(crate) struct Trials<'a, 'o, O, P, C> {
+    pub path: &'a Path<'a, P, C>,
+    pub costs: &'a Costs,
+    objective: &'a mut Objective<'o, O>,
     point: &'a mut P,
     count: u64,
-    gradients: u64,
     /// How many of the latest trials were all at the origin.
     unmoved: u64,
 }
 
-impl<'a, O, P, C> Trials<'a, O, P, C> {
-    pub fn new(problem: &'a mut Problem<O>, task: &'a Task<P, C>, point: &'a mut P) -> Self {
+impl<'a, 'o, O, P, C, F> Trials<'a, 'o, O, P, C>
+where
+    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    P: Vector<F>,
+    C: CurveFamily,
+    F: ArgminFloat,
+{
+    pub fn new(
+        objective: &'a mut Objective<'o, O>,
+        path: &'a Path<P, C>,
+        costs: &'a Costs,
+        point: &'a mut P,
+    ) -> Self {
         Self {
-            task,
-            problem,
+            path,
+            costs,
+            objective,
             point,
             count: 0,
-            gradients: 0,
             unmoved: 0,
         }
     }
@@ -50,54 +66,49 @@ impl<'a, O, P, C> Trials<'a, O, P, C> {
         self.unmoved == 0
     }
 
-    /// Whether backing off has reached the origin. Once is not enough: a curve may pass through it.
+    /// Whether backtracking has reached the origin. Once is not enough: a curve may pass through it.
     pub fn has_collapsed(&self) -> bool {
         self.unmoved >= 2
     }
 
     /// Whether there is room for one more trial and its gradient.
     pub fn may_continue(&self, max_trials: u64) -> bool {
-        self.count < max_trials && self.count + self.gradients + POINT <= self.task.allowance
-    }
-}
-
-impl<O, P, C, F> Trials<'_, O, P, C>
-where
-    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
-    P: Vector<F>,
-    C: CurveFamily,
-    F: ArgminFloat,
-{
-    /// Puts the point at `place` into the buffer.
-    pub fn visit(&mut self, place: Place) {
-        self.task.curve.place(self.task.weights(place), self.point);
+        self.count < max_trials && self.objective.allowance() >= CALLS_PER_POINT
     }
 
-    /// Evaluates the cost at `place`, unless that point could overflow.
+    /// Puts the point at `position` into the buffer.
+    pub fn visit(&mut self, position: Position) {
+        let weights = self.path.weights(position);
+        self.path.curve.write_point(weights, self.point);
+    }
+
+    /// Evaluates the cost at `position`, unless that point could overflow.
     #[inline(always)]
-    pub fn evaluate(&mut self, place: Place) -> Result<Trial<P>, Error> {
-        let task = self.task;
+    pub fn evaluate(&mut self, position: Position) -> Result<Trial<P>, Error> {
+        let (path, chord) = (self.path, self.path.chord(position));
         self.count += 1;
         let mut cost = f64::NAN;
-        if task.radius + task.chord(place).length < wide(F::max_value()) {
-            self.visit(place);
-            cost = wide(self.problem.cost(self.point)?);
+        if path.origin_norm + chord.norm < wide(F::max_value()) {
+            self.visit(position);
+            cost = self.objective.cost(self.point)?;
         }
-        let moved = cost != task.level.cost || !vector::are_equal(self.point, task.curve.origin);
+        let moved = cost != self.costs.current || !vector::are_equal(self.point, path.curve.origin);
         self.unmoved = if moved { 0 } else { self.unmoved + 1 };
+        let cost = if cost.is_finite() { cost } else { f64::NAN };
         Ok(Trial {
-            place,
-            cost: if cost.is_finite() { cost } else { f64::NAN },
+            position,
+            cost,
+            change: cost - self.costs.current,
+            slope: chord.slope,
             gradient: None,
         })
     }
 
     /// Adds the gradient to the latest trial, and returns its secant.
     pub fn differentiate(&mut self, trial: &mut Trial<P>) -> Result<Secant, Error> {
-        let task = self.task;
-        self.gradients += 1;
-        let gradient = evaluate::gradient(self.problem, self.point, task.length)?;
-        let secant = Secant::between((task.curve.origin, task.gradient), (self.point, &gradient));
+        let origin = (self.path.curve.origin, self.path.gradient);
+        let gradient = self.objective.gradient(self.point)?;
+        let secant = Secant::between(origin, (self.point, &gradient));
         trial.gradient = Some(Box::new((gradient, secant)));
         Ok(secant)
     }

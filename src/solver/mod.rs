@@ -1,22 +1,15 @@
-//! The solver: argmin's `Solver`, `IterState` and `KV`, and no formula.
+//! The solver as users see it: its presets and its settings.
 
-mod advance;
-mod budget;
-mod ending;
-#[cfg(feature = "serde1")]
-mod format;
 mod iteration;
-mod plan;
-mod presets;
-mod report;
-mod run;
+pub(crate) mod run;
 mod state;
 
 use argmin::core::{ArgminFloat, Error};
 
 use crate::curve::Parabola;
 use crate::error::{Range, invalid};
-use crate::evaluate::POINT;
+use crate::objective::CALLS_PER_POINT;
+use crate::rule::{HeavyBall, Lbfgs, SelfTuning};
 use crate::search::CurveSearch;
 use crate::stop::{Outcome, Stop, Tolerances};
 use run::Run;
@@ -75,23 +68,51 @@ use run::Run;
 /// | `pure_step` | whether the rule's step was taken as proposed |
 /// | `alpha`, `beta` | the coefficients of a heavy-ball step, as proposed |
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub struct CurveDescent<R, C = Parabola> {
-    #[cfg(feature = "serde1")]
-    format: format::Format,
-    rule: R,
-    family: C,
-    settings: Settings,
-    run: Option<Run>,
-    stop: Option<Stop>,
+    pub(crate) rule: R,
+    pub(crate) family: C,
+    pub(crate) settings: Settings,
+    pub(crate) run: Option<Run>,
+    pub(crate) stop: Option<Stop>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
-struct Settings {
-    search: CurveSearch,
-    tangent_length: Option<f64>,
-    tolerances: Tolerances,
+pub(crate) struct Settings {
+    pub search: CurveSearch,
+    pub tangent_length: Option<f64>,
+    pub tolerances: Tolerances,
+}
+
+impl CurveDescent<SelfTuning> {
+    /// Heavy-ball that chooses α and β itself, with the tuned search. It keeps no history, so it
+    /// has the least overhead and memory.
+    pub fn heavy_ball() -> Self {
+        Self::new(SelfTuning::new())
+    }
+}
+
+impl<P> CurveDescent<Lbfgs<P>> {
+    /// The L-BFGS step with the tuned search. It needs the fewest evaluations.
+    pub fn lbfgs() -> Self {
+        Self::new(Lbfgs::new())
+    }
+}
+
+impl CurveDescent<HeavyBall> {
+    /// The published method: α = 1, β = 0.9, `g_f` = 0.125 and [`CurveSearch::paper`], until
+    /// `‖g‖∞ ≤ 1e-3` or for 5,000 iterations.
+    pub fn paper() -> Self {
+        let settings = Settings {
+            search: CurveSearch::paper(),
+            tangent_length: Some(0.125),
+            tolerances: Tolerances {
+                gradient: Some(1e-3),
+                default_iterations: Some(5000),
+                ..Tolerances::default()
+            },
+        };
+        Self::assemble(HeavyBall::PAPER, Parabola, settings)
+    }
 }
 
 impl<R> CurveDescent<R> {
@@ -104,8 +125,6 @@ impl<R> CurveDescent<R> {
 impl<R, C> CurveDescent<R, C> {
     fn assemble(rule: R, family: C, settings: Settings) -> Self {
         Self {
-            #[cfg(feature = "serde1")]
-            format: format::Format,
             rule,
             family,
             settings,
@@ -201,9 +220,9 @@ impl<R, C> CurveDescent<R, C> {
     ///
     /// `evaluations` is less than the 2 that the start takes.
     pub fn with_max_evaluations(mut self, evaluations: u64) -> Result<Self, Error> {
-        if evaluations < POINT {
+        if evaluations < CALLS_PER_POINT {
             return Err(invalid(format!(
-                "the budget of evaluations must lie in [{POINT}, ∞), but is {evaluations}"
+                "the budget of evaluations must lie in [{CALLS_PER_POINT}, ∞), but is {evaluations}"
             )));
         }
         self.settings.tolerances.evaluations = Some(evaluations);

@@ -1,8 +1,8 @@
 //! Tells a minimum that rounding hides from a kink, a wall or a wrong gradient.
 
-use argmin::core::{ArgminFloat, Error, Gradient, Problem};
+use argmin::core::{ArgminFloat, Error, Gradient};
 
-use crate::evaluate;
+use crate::objective::Objective;
 use crate::vector::{self, Vector};
 
 /// The most gradients that [`confirms_minimum`] takes.
@@ -19,7 +19,7 @@ pub(super) fn distance<F: ArgminFloat>(size: f64) -> f64 {
 /// Whether `x`, with gradient `g`, is as close to a minimum as the cost can tell. The variables
 /// have the overall `size`, and changes of cost under `resolution` may be rounding.
 pub(crate) fn confirms_minimum<O, P, F>(
-    problem: &mut Problem<O>,
+    objective: &mut Objective<O>,
     (x, g): (&P, &P),
     size: f64,
     resolution: f64,
@@ -29,8 +29,7 @@ where
     P: Vector<F>,
     F: ArgminFloat,
 {
-    let length = vector::length(x);
-    let mut gradient_after = |step: &P| evaluate::gradient(problem, &x.add(step), length);
+    let mut gradient_after = |step: &P| objective.gradient(&x.add(step));
 
     // A short way off, on either side, the gradient points away from x and is much longer.
     let (uphill, g_norm) = vector::unit(g);

@@ -8,11 +8,10 @@ use crate::vector::epsilon;
 /// The budget of a run without `max_iters`. Healthy runs rarely need half of it, and it soon ends
 /// one that creeps along a kink.
 const DEFAULT_EVALUATIONS: u64 = 50_000;
-/// On a chain of variables, news travels one link a step, so the budget grows with the length.
+/// On a chain of variables, news travels one link a step, so the budget grows with their number.
 const DEFAULT_EVALUATIONS_PER_VARIABLE: u64 = 50;
 
 #[derive(Clone, Copy, Debug, Default)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Tolerances {
     pub gradient: Option<f64>,
     pub relative_gradient: Option<f64>,
@@ -43,12 +42,12 @@ impl Tolerances {
         }
     }
 
-    /// The budget of evaluations for `length` variables, with or without argmin's `max_iters`.
-    pub fn max_evaluations(&self, length: usize, has_max_iters: bool) -> u64 {
+    /// The budget of evaluations for `dimension` variables, with or without argmin's `max_iters`.
+    pub fn max_evaluations(&self, dimension: usize, has_max_iters: bool) -> u64 {
         match self.evaluations {
             Some(limit) => limit,
             None if has_max_iters || self.default_iterations.is_some() => u64::MAX,
-            None => DEFAULT_EVALUATIONS + DEFAULT_EVALUATIONS_PER_VARIABLE * length as u64,
+            None => DEFAULT_EVALUATIONS + DEFAULT_EVALUATIONS_PER_VARIABLE * dimension as u64,
         }
     }
 

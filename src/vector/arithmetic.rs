@@ -2,9 +2,9 @@
 
 use argmin::core::ArgminFloat;
 
-use super::length::ones;
+use super::simd::sweep;
 use super::storage::{slice, slice_mut};
-use super::{Vector, kernels, narrow, wide};
+use super::{Vector, narrow, wide};
 
 /// The last operand of [`combine`].
 #[derive(Debug)]
@@ -13,6 +13,14 @@ pub(crate) enum Operand<'a, P> {
     Stored(&'a P),
     /// `x` minus this vector, which saves storing the difference.
     StepFrom(&'a P),
+}
+
+impl<P> Copy for Operand<'_, P> {}
+
+impl<P> Clone for Operand<'_, P> {
+    fn clone(&self) -> Self {
+        *self
+    }
 }
 
 impl<'a, P> Operand<'a, P> {
@@ -31,13 +39,18 @@ pub(crate) fn combine<P: Vector<F>, F: ArgminFloat>(
 ) {
     if let (Some(out), Some(x), Some(u), Some(data)) = (
         slice_mut::<P, F>(out),
-        slice(x),
-        slice(u),
-        slice(v.vector()),
+        slice::<P, F>(x),
+        slice::<P, F>(u),
+        slice::<P, F>(v.vector()),
     ) {
         return match v {
-            Operand::Stored(_) => kernels::combine(out, x, a, u, b, data),
-            Operand::StepFrom(_) => kernels::extrapolate(out, x, a, u, b, data),
+            Operand::Stored(_) => sweep!(at in 0..out.len(), by 16, {
+                at.store(out, at.load(x) + (at.load(u) * a + at.load(data) * b));
+            }),
+            Operand::StepFrom(_) => sweep!(at in 0..out.len(), by 16, {
+                let x = at.load(x);
+                at.store(out, x + (at.load(u) * a + (x - at.load(data)) * b));
+            }),
         };
     }
     let step = match *v {
@@ -52,7 +65,9 @@ pub(crate) fn combine<P: Vector<F>, F: ArgminFloat>(
 /// `y ← a·y + b·x`.
 pub(crate) fn blend<P: Vector<F>, F: ArgminFloat>(a: f64, y: &mut P, b: f64, x: &P) {
     match (slice_mut::<P, F>(y), slice::<P, F>(x)) {
-        (Some(y), Some(x)) => kernels::blend(a, y, b, x),
+        (Some(y), Some(x)) => sweep!(at in 0..y.len(), by 16, {
+            at.store(y, at.load(y) * a + at.load(x) * b);
+        }),
         _ if a == 1.0 => *y = y.add(&scaled(b, x)),
         _ => *y = scaled(a, y).add(&scaled(b, x)),
     }
@@ -66,9 +81,22 @@ pub(crate) fn scaled<P: Vector<F>, F: ArgminFloat>(a: f64, v: &P) -> P {
 /// `uᵀv`.
 pub(crate) fn dot<P: Vector<F>, F: ArgminFloat>(u: &P, v: &P) -> f64 {
     match (slice::<P, F>(u), slice::<P, F>(v)) {
-        (Some(u), Some(v)) => kernels::dot_and_squares(u, v)[0],
+        (Some(u), Some(v)) => dot_and_squares(u, v)[0],
         _ => wide(u.dot(v)),
     }
+}
+
+/// `uᵀv` and `vᵀv`.
+pub(super) fn dot_and_squares<F: ArgminFloat>(u: &[F], v: &[F]) -> [f64; 2] {
+    sweep!(at in 0..u.len(), by 16, summing [uv, vv], {
+        let v = at.load(v);
+        uv += at.load(u) * v;
+        vv += v * v;
+    })
+}
+
+pub(crate) fn ones<P: Vector<F>, F: ArgminFloat>(like: &P) -> P {
+    like.zero_like().add(&F::one())
 }
 
 /// A fixed vector without the symmetries that problems tend to have. The generic path cannot

@@ -3,13 +3,9 @@
 //! Scalars are `f64` whatever the vectors hold, so `f32` problems lose no range in them.
 
 mod arithmetic;
-mod kernels;
-pub(crate) mod lanes;
-mod length;
 mod norms;
-mod secant;
+pub(crate) mod simd;
 pub(crate) mod storage;
-pub(crate) mod sweep;
 #[cfg(test)]
 mod tests;
 
@@ -18,10 +14,9 @@ use argmin_math::{
     ArgminAdd, ArgminDot, ArgminL1Norm, ArgminMinMax, ArgminMul, ArgminSub, ArgminZeroLike,
 };
 
-pub(crate) use arithmetic::{Operand, are_equal, blend, combine, dot, irregular, scaled};
-pub(crate) use length::{admit, check_length, length};
-pub(crate) use norms::{dot_and_norm, is_within, max_norm, norm, unit};
-pub(crate) use secant::Secant;
+pub(crate) use arithmetic::{Operand, are_equal, blend, combine, dot, irregular, ones, scaled};
+pub(crate) use norms::{dot_and_norm, is_in_range, is_within, max_norm, norm, unit};
+pub(crate) use storage::{admit, check_dimension, dimension};
 
 /// A parameter type with elements `F`.
 ///

@@ -2,11 +2,12 @@
 
 use argmin::core::ArgminFloat;
 
+use super::arithmetic::dot_and_squares;
 use super::storage::slice;
-use super::{Vector, dot, kernels, narrow, scaled, smallest, wide};
+use super::{Vector, dot, narrow, scaled, smallest, wide};
 
 /// Whether a sum of squares escaped both overflow and underflow.
-pub(super) fn is_in_range<F: ArgminFloat>(squares: f64) -> bool {
+pub(crate) fn is_in_range<F: ArgminFloat>(squares: f64) -> bool {
     squares.is_finite() && squares >= smallest::<F>()
 }
 
@@ -41,7 +42,7 @@ pub(crate) fn unit<P: Vector<F>, F: ArgminFloat>(v: &P) -> (P, f64) {
 /// `uᵀv` and `‖v‖₂`, in one pass where possible.
 pub(crate) fn dot_and_norm<P: Vector<F>, F: ArgminFloat>(u: &P, v: &P) -> (f64, f64) {
     if let (Some(u), Some(v)) = (slice::<P, F>(u), slice::<P, F>(v)) {
-        let [product, squares] = kernels::dot_and_squares(u, v);
+        let [product, squares] = dot_and_squares(u, v);
         if is_in_range::<F>(squares) {
             return (product, squares.sqrt());
         }

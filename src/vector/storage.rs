@@ -1,8 +1,46 @@
-//! Recognises the parameter types whose elements form a slice.
+//! How a vector is stored: its dimension, and whether its elements form a slice.
 //!
-//! The tests are on types alone, so the compiler folds them away.
+//! The tests for a slice are on types alone, so the compiler folds them away.
 
 use std::any::Any;
+
+use argmin::core::{ArgminFloat, Error};
+
+use super::{Vector, ones, wide};
+use crate::error::invalid;
+
+/// The number of elements. argmin-math has no length, but it can sum a vector of ones.
+pub(crate) fn dimension<P: Vector<F>, F: ArgminFloat>(v: &P) -> usize {
+    match slice::<P, F>(v) {
+        Some(v) => v.len(),
+        None => wide(ones(v).l1_norm()) as usize,
+    }
+}
+
+/// argmin-math would truncate, broadcast or panic where dimensions differ.
+pub(crate) fn check_dimension<P: Vector<F>, F: ArgminFloat>(
+    name: &str,
+    v: &P,
+    expected: usize,
+) -> Result<(), Error> {
+    match dimension(v) {
+        found if found == expected => Ok(()),
+        found => Err(invalid(format!(
+            "{name} has length {found}, but the parameter has length {expected}"
+        ))),
+    }
+}
+
+/// Takes in a vector from the user, which must have `expected` elements.
+pub(crate) fn admit<P: Vector<F>, F: ArgminFloat>(
+    name: &str,
+    mut v: P,
+    expected: usize,
+) -> Result<P, Error> {
+    make_contiguous::<P, F>(&mut v);
+    check_dimension(name, &v, expected)?;
+    Ok(v)
+}
 
 /// The kernels compute in `f64`, which would cost a wider `F` its digits.
 fn fits_kernels<F>() -> bool {
@@ -44,7 +82,7 @@ pub(crate) fn slice_mut<P: Any, F: Any>(vector: &mut P) -> Option<&mut [F]> {
 
 /// Repacks a reversed or strided array, so that a type stays on one path for a whole run.
 #[cfg_attr(not(feature = "ndarray"), allow(unused_variables))]
-pub(crate) fn make_contiguous<P: Any, F: Any + Clone>(vector: &mut P) {
+fn make_contiguous<P: Any, F: Any + Clone>(vector: &mut P) {
     #[cfg(feature = "ndarray")]
     if let Some(array) = (vector as &mut dyn Any).downcast_mut::<ndarray::Array1<F>>()
         && !array.is_standard_layout()

@@ -2,8 +2,9 @@
 
 use nalgebra::DMatrix;
 
-use super::sweep::sweep;
+use super::simd::sweep;
 use super::*;
+use crate::secant::{self, Secant};
 
 /// Up to one past three windows of the wider SIMD width, 16.
 const LENGTHS: std::ops::RangeInclusive<usize> = 1..=49;
@@ -127,10 +128,10 @@ fn the_secant_survives_overflow_and_underflow<P: Subject>() {
                 (&P::magnified(&x, x_unit), &P::magnified(&g, g_unit)),
             );
             for (found, v) in [
-                (secant.x / x_unit, &x),
-                (secant.p / x_unit, &p),
-                (secant.g / g_unit, &g),
-                (secant.y / g_unit, &y),
+                (secant.point_norm / x_unit, &x),
+                (secant.step_norm / x_unit, &p),
+                (secant.gradient_norm / g_unit, &g),
+                (secant.change_norm / g_unit, &y),
             ] {
                 P::assert_close(found, plain_norm(v), plain_norm(v));
             }
@@ -162,15 +163,18 @@ fn the_largest_element_is_found<P: Subject>() {
 fn every_element_counts<P: Subject>() {
     for n in LENGTHS {
         let zero = P::of(&vec![0.0; n]);
-        assert_eq!((length(&zero), norm(&zero), max_norm(&zero)), (n, 0.0, 0.0));
+        assert_eq!(
+            (dimension(&zero), norm(&zero), max_norm(&zero)),
+            (n, 0.0, 0.0)
+        );
         assert_eq!(unit(&zero), (zero.clone(), 0.0));
-        assert!(are_equal(&zero, &zero) && check_length("v", &zero, n + 1).is_err());
+        assert!(are_equal(&zero, &zero) && check_dimension("v", &zero, n + 1).is_err());
         for place in 0..n {
             let spike = |height| P::of(&tabulate(n, |i| if i == place { height } else { 0.0 }));
             assert!(!are_equal(&zero, &spike(1e-30)));
             assert!(norm(&spike(f64::NAN)).is_nan());
             assert_eq!(norm(&spike(f64::NEG_INFINITY)), f64::INFINITY);
-            assert_eq!(length(&spike(f64::NAN)), n);
+            assert_eq!(dimension(&spike(f64::NAN)), n);
         }
     }
 }
@@ -212,11 +216,11 @@ fn the_reducing_kernels_sum_every_product() {
         );
         let expected = [(x, x), (g, g), (p, p), (y, y), (g, p), (g, y), (p, y)];
         assert_eq!(
-            kernels::secant_products(x0, x, g0, g),
+            secant::products(x0, x, g0, g),
             expected.map(|(u, v)| plain_dot(u, v))
         );
         assert_eq!(
-            kernels::dot_and_squares(x, g),
+            arithmetic::dot_and_squares(x, g),
             [plain_dot(x, g), plain_dot(g, g)]
         );
     }

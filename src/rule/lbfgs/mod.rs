@@ -1,21 +1,31 @@
-//! The limited-memory BFGS step.
+//! The limited-memory BFGS step: `update` learns from a pair `(p, y)`, and `apply` multiplies by `H`.
+//!
+//! Read `two_loop.rs` first: it is the textbook's recursion. `sweeps.rs` computes the same step in
+//! fewer passes over memory, for the fast path.
 
-mod column;
-mod diagonal;
-mod history;
-mod pair;
-mod sweeps;
-mod two_loop;
+pub(crate) mod pair;
+pub(crate) mod sweeps;
+pub(crate) mod two_loop;
 
 use argmin::core::{ArgminFloat, Error, Problem};
 
 use super::{Iterate, Step, StepRule};
 use crate::error::invalid;
 use crate::vector::Vector;
-use history::History;
+use crate::vector::storage::{slice, slice_mut};
+use sweeps::Sweeps;
+use two_loop::TwoLoop;
 
 /// Twice as many pairs save few evaluations, and double the overhead.
 const DEFAULT_MEMORY: usize = 10;
+
+/// Pairs in `f32` halve the time of the sweeps, which matters from this many variables.
+const SINGLE_PRECISION_FROM: usize = 512;
+/// A few directions far stiffer than the rest need every digit, and can take ten times the
+/// evaluations in `f32`. So a full memory is narrowed only if no curvature jumps by this,
+const NARROW_BELOW: f64 = 30.0;
+/// and widened again if one jumps by this.
+const WIDEN_ABOVE: f64 = 300.0;
 
 /// The L-BFGS step `s = −H·g`, where `H` is built from the last few steps and their changes of
 /// gradient.
@@ -23,8 +33,8 @@ const DEFAULT_MEMORY: usize = 10;
 /// It differs from the textbook in two ways, each of which can be switched off:
 ///
 /// - Where the cost looks quadratic, each pair is made conjugate to the one before.
-/// - On the fast path, `H` starts from a diagonal matrix for as long as that predicts the steps
-///   better than a multiple of the identity.
+/// - `H` starts from a diagonal matrix for as long as that predicts the steps better than a
+///   multiple of the identity.
 ///
 /// ```
 /// use argmin_curve_search::{CurveDescent, Lbfgs};
@@ -33,26 +43,25 @@ const DEFAULT_MEMORY: usize = 10;
 /// # Ok::<(), argmin::core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub struct Lbfgs<P> {
-    options: Options,
-    history: Option<History<P>>,
-    #[cfg_attr(feature = "serde1", serde(skip, default = "Option::default"))]
-    buffer: Option<P>,
+    pub(crate) options: Options,
+    pub(crate) history: Option<History<P>>,
+    /// The index of the last iterate that the history saw.
+    pub(crate) last_index: Option<u64>,
+    step: Option<P>,
 }
 
 #[derive(Clone, Copy, Debug)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
-struct Options {
-    memory: Option<usize>,
-    diagonal: bool,
-    conjugation: bool,
+pub(crate) struct Options {
+    pub memory: Option<usize>,
+    pub diagonal: bool,
+    pub conjugation: bool,
 }
 
 impl Options {
-    /// n pairs already span the space, so a tiny problem gets fewer by default.
-    fn memory(&self, length: usize) -> usize {
-        self.memory.unwrap_or(DEFAULT_MEMORY.min(2 * length))
+    /// The number of pairs to keep. n pairs already span the space, so a tiny problem gets fewer.
+    fn memory<P>(&self, at: &Iterate<P>) -> usize {
+        self.memory.unwrap_or(DEFAULT_MEMORY.min(2 * at.dimension))
     }
 }
 
@@ -72,7 +81,8 @@ impl<P> Lbfgs<P> {
                 conjugation: true,
             },
             history: None,
-            buffer: None,
+            last_index: None,
+            step: None,
         }
     }
 
@@ -106,26 +116,123 @@ impl<P> Lbfgs<P> {
 
 impl<O, P: Vector<F>, F: ArgminFloat> StepRule<O, P, F> for Lbfgs<P> {
     fn propose(&mut self, _: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
-        let Some(previous) = at.previous() else {
-            return Ok(Step::guess(at.scale));
-        };
-        if self.history.is_none() && at.secant.scale().is_none() {
-            return Ok(Step::guess(at.scale));
+        // A rule of the user's may hold this one, and skip it, ask it twice or not restart it.
+        let last_index = self.last_index.replace(at.index);
+        let is_consecutive = last_index.is_some_and(|last| last + 1 == at.index);
+        if !is_consecutive && !self.history.as_ref().is_some_and(|pairs| pairs.fits(at)) {
+            (self.history, self.step) = (None, None);
         }
-        let history = self
-            .history
-            .take()
-            .unwrap_or_else(|| History::new(at.param));
-        let history = self
-            .history
-            .insert(history.in_fitting_precision::<F>(self.options, at.length));
-        let buffer = self.buffer.get_or_insert_with(|| at.param.clone());
-        history.step(previous, at, self.options, buffer);
-        Ok(Step::borrowed(buffer))
+
+        let has_pair = last_index != Some(at.index) && at.secant.scale().is_some();
+        if let Some(previous) = at.previous().filter(|_| has_pair) {
+            let history = self.history.get_or_insert_with(|| History::new(at.param));
+            history.update(previous, at, self.options, is_consecutive);
+        }
+        let Some(history) = &mut self.history else {
+            return Ok(Step::steepest_descent(at.scale));
+        };
+        let step = self.step.get_or_insert_with(|| at.param.clone());
+        history.apply(at.gradient, at.secant.gradient_norm, step);
+        Ok(Step::borrowed(step))
     }
 
     fn restart(&mut self) {
-        self.history = None;
-        self.buffer = None;
+        (self.history, self.last_index, self.step) = (None, None, None);
+    }
+}
+
+/// The pairs, in the form and the precision that suit the problem.
+#[derive(Clone, Debug)]
+pub(crate) enum History<P> {
+    Generic(TwoLoop<P>),
+    Double(Sweeps<f64>),
+    Single(Sweeps<f32>),
+}
+
+fn is_single<F>() -> bool {
+    size_of::<F>() <= size_of::<f32>()
+}
+
+impl<P> History<P> {
+    fn new<F: ArgminFloat>(param: &P) -> Self
+    where
+        P: Vector<F>,
+    {
+        match slice::<P, F>(param) {
+            None => Self::Generic(TwoLoop::default()),
+            Some(_) if is_single::<F>() => Self::Single(Sweeps::default()),
+            Some(_) => Self::Double(Sweeps::default()),
+        }
+    }
+
+    /// Whether the pairs can serve `at`. They may come from a file, or from another run.
+    fn fits<F: ArgminFloat>(&self, at: &Iterate<P>) -> bool
+    where
+        P: Vector<F>,
+    {
+        let dimension = slice::<P, F>(at.param).map(<[F]>::len);
+        match self {
+            Self::Generic(pairs) => pairs.has_dimension(at.dimension),
+            Self::Double(pairs) => dimension == pairs.dimension(),
+            Self::Single(pairs) => dimension == pairs.dimension(),
+        }
+    }
+
+    /// Learns the pair `p = x − x₀`, `y = g − g₀`. `is_consecutive` says that `g₀` was the last
+    /// vector that `H` was applied to.
+    fn update<F>(
+        &mut self,
+        (x0, g0): (&P, &P),
+        at: &Iterate<P>,
+        options: Options,
+        is_consecutive: bool,
+    ) where
+        P: Vector<F>,
+        F: ArgminFloat,
+    {
+        let memory = options.memory(at);
+        if !is_single::<F>() && at.dimension >= SINGLE_PRECISION_FROM {
+            self.choose_precision(memory);
+        }
+        let points = [x0, g0, at.param, at.gradient].map(|v| slice::<P, F>(v).unwrap_or_default());
+        match self {
+            Self::Generic(pairs) => {
+                let (p, y) = (at.param.sub(x0), at.gradient.sub(g0));
+                pairs.update((&p, &y), &at.secant, options, memory);
+            }
+            Self::Double(pairs) => {
+                pairs.update(points, &at.secant, options, memory, is_consecutive)
+            }
+            Self::Single(pairs) => {
+                pairs.update(points, &at.secant, options, memory, is_consecutive)
+            }
+        }
+    }
+
+    /// `out ← −H·v`.
+    fn apply<F: ArgminFloat>(&mut self, v: &P, v_norm: f64, out: &mut P)
+    where
+        P: Vector<F>,
+    {
+        match (self, slice::<P, F>(v).zip(slice_mut(out))) {
+            (Self::Generic(pairs), _) => *out = pairs.apply(v),
+            (Self::Double(pairs), Some((v, out))) => pairs.apply(v, v_norm, out),
+            (Self::Single(pairs), Some((v, out))) => pairs.apply(v, v_norm, out),
+            // A checkpoint from a build with another fast path. The solver answers a zero step
+            // with a restart.
+            _ => *out = v.zero_like(),
+        }
+    }
+
+    fn choose_precision(&mut self, memory: usize) {
+        match self {
+            Self::Double(pairs) if pairs.columns.len() == memory && pairs.jump < NARROW_BELOW => {
+                *self = Self::Single(std::mem::take(pairs).cast());
+            }
+            Self::Single(pairs) if pairs.jump > WIDEN_ABOVE => {
+                *self = Self::Double(std::mem::take(pairs).cast());
+            }
+            _ => {}
+        }
     }
 }

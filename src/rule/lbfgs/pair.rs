@@ -1,6 +1,6 @@
-//! The scalars of an L-BFGS pair, and the correction that makes it conjugate to the one before.
+//! The scalars that L-BFGS derives from a pair `(p, y)`, however its vectors are stored.
 
-use crate::vector::Secant;
+use crate::secant::Secant;
 
 /// On a quadratic `pᵀy′ = p′ᵀy` for any two pairs. They are corrected only if the two differ by
 /// less than this, relative to their curvatures.
@@ -8,12 +8,17 @@ const MAX_ASYMMETRY: f64 = 0.1;
 /// A correction that leaves less than this share of a pair's curvature leaves mostly error.
 const MIN_REMAINDER: f64 = 1e-6;
 
+/// The diagonal's score forgets at this rate, which gives it about as long a memory as the pairs.
+const SCORE_DECAY: f64 = 0.9;
+/// The diagonal must beat the scalar by this much a step. Where the variables are coupled it
+/// fits noise, and a narrow win there costs evaluations.
+const HANDICAP: f64 = 0.35;
+
 /// The scalars of a step `p` and its change of gradient `y`.
 ///
-/// The vectors are stored divided by their first lengths, so that they fit any float.
+/// The vectors are stored divided by their first norms, so that they fit any float.
 #[derive(Clone, Copy, Debug, Default)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Scalars {
+pub(crate) struct Scalars {
     /// `pᵀy`, as stored.
     pub curvature: f64,
     /// What `p` was divided by, over what `y` was.
@@ -24,7 +29,7 @@ impl Scalars {
     pub fn of(secant: &Secant) -> Self {
         Self {
             curvature: secant.cos_py,
-            ratio: secant.p / secant.y,
+            ratio: secant.step_norm / secant.change_norm,
         }
     }
 
@@ -47,5 +52,32 @@ impl Scalars {
             self.curvature = remainder;
             [p_y / last.curvature, y_p / last.curvature]
         })
+    }
+}
+
+/// A diagonal estimate `B` of the Hessian, whose inverse is the initial matrix while it helps.
+///
+/// Each pair scales it to its own curvature, and then leaves the diagonal of its BFGS update
+/// (Gilbert and Lemaréchal, 1989):
+///
+/// `Bᵢ ← (yᵀB⁻¹y / yᵀy)·Bᵢ·(1 − Bᵢ·pᵢ² / pᵀBp) + yᵢ² / yᵀy`.
+#[derive(Clone, Debug)]
+pub(crate) struct Diagonal<V> {
+    /// In units of the newest pair's `yᵀy / pᵀy`, so that they fit any float.
+    pub entries: V,
+    /// How much better `B` has foreseen the recent pairs than a scalar could, as a logarithm.
+    pub score: f64,
+}
+
+impl<V> Diagonal<V> {
+    /// The entries, if they are to be used.
+    pub fn if_useful(&self) -> Option<&V> {
+        (self.score >= 0.0).then_some(&self.entries)
+    }
+
+    /// Scores `B` on a new pair, given `pᵀp`, `yᵀy`, `pᵀBp` and `yᵀB⁻¹y`.
+    pub fn score(&mut self, [pp, yy]: [f64; 2], [pbp, ydy]: [f64; 2]) {
+        // The ratio is 1 for a scalar, and more if B maps p closer to y than that.
+        self.score = SCORE_DECAY * self.score + (pp * yy / (pbp * ydy)).ln() - HANDICAP;
     }
 }

@@ -1,132 +1,159 @@
 //! L-BFGS in three sweeps over the history, for the fast path.
 //!
 //! The two-loop recursion makes 4m passes, each waiting for the last. With the products `pᵢᵀyⱼ`
-//! at hand, its coefficients follow from `Pᵀg` and `Yᵀr` by two small triangular solves, and the
-//! history is read 3m times: for `Pᵀg`, for `r = H₀·(g − Y·a)` with `Yᵀr`, and for `r + P·b`.
+//! at hand, its coefficients follow from `Pᵀv` and `Yᵀr` by two small triangular solves, and the
+//! history is read 3m times: for `Pᵀv`, for `r = H₀·(v − Y·a)` with `Yᵀr`, and for `r + P·b`.
 //!
-//! The sweeps compute in the history's precision. To fit its range they work on `g/‖g‖`, and
+//! The sweeps compute in the history's precision. To fit its range they work on `v/‖v‖`, and
 //! leave the scale out of `H₀` until the end.
 
 use argmin::core::ArgminFloat;
 
 use super::Options;
-use super::column::Column;
-use super::diagonal::Diagonal;
-use crate::vector::sweep::sweep;
-use crate::vector::{Secant, narrow};
+use super::pair::{Diagonal, Scalars};
+use crate::secant::Secant;
+use crate::vector::simd::{Sum, sweep};
+use crate::vector::{cast, narrow};
 
 /// A stiff direction comes back long after its pair has left the memory, so a jump is
 /// forgotten slowly: a factor of 10 in about 20 pairs.
 const JUMP_DECAY: f64 = 0.9;
 
-/// The pairs, newest first, with elements `T`.
-#[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Sweeps<T> {
-    pairs: Vec<Column<T>>,
-    diagonal: Option<Diagonal<T>>,
+/// The history, with elements `T`.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sweeps<T> {
+    /// Newest first.
+    pub columns: Vec<Column<T>>,
+    pub diagonal: Option<Diagonal<Vec<T>>>,
     /// The newest pair's `pᵀy / yᵀy`.
-    scale: f64,
-    jump: f64,
+    pub scale: f64,
+    /// The largest recent factor between the curvatures of two pairs in a row.
+    pub jump: f64,
+    /// From an `update` to the `apply` after it: `‖y‖` of the new pair, and the multiple of the
+    /// last `y` that was subtracted from it.
+    pub pending: Option<[f64; 2]>,
 }
 
-impl<T: ArgminFloat> Sweeps<T> {
-    pub fn new() -> Self {
-        Self {
-            pairs: Vec::new(),
-            diagonal: None,
-            scale: 0.0,
-            jump: 1.0,
-        }
+/// A step `p` and its change of gradient `y`.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Column<T> {
+    pub p: Vec<T>,
+    pub y: Vec<T>,
+    pub scalars: Scalars,
+    /// `pᵀg` for the latest gradient.
+    pub p_dot_g: f64,
+    /// The products of `y` with the `p` of each older pair, newest first.
+    pub y_dot_older: Vec<f64>,
+    /// The pair's coefficient in the sweep under way.
+    pub weight: f64,
+    /// Its inner product in the sweep under way.
+    pub sum: Sum,
+}
+
+impl<T: ArgminFloat + Default> Sweeps<T> {
+    pub fn dimension(&self) -> Option<usize> {
+        self.columns.first().map(|column| column.p.len())
     }
 
     /// The same history with elements `U`.
-    pub fn cast<U: ArgminFloat>(self) -> Sweeps<U> {
+    pub fn cast<U: ArgminFloat + Default>(self) -> Sweeps<U> {
+        let columns = self.columns.into_iter().map(|column| Column {
+            p: cast(column.p),
+            y: cast(column.y),
+            scalars: column.scalars,
+            p_dot_g: column.p_dot_g,
+            y_dot_older: column.y_dot_older,
+            ..Column::default()
+        });
         Sweeps {
-            pairs: self.pairs.into_iter().map(Column::cast).collect(),
-            diagonal: self.diagonal.map(Diagonal::cast),
+            columns: columns.collect(),
+            diagonal: self.diagonal.map(|Diagonal { entries, score }| Diagonal {
+                entries: cast(entries),
+                score,
+            }),
             scale: self.scale,
             jump: self.jump,
+            pending: self.pending,
         }
     }
 
-    pub fn len(&self) -> usize {
-        self.pairs.len()
-    }
-
-    /// The largest recent factor between the curvatures of two pairs in a row.
-    pub fn jump(&self) -> f64 {
-        self.jump
-    }
-
-    /// Learns from the step between `points = [x₀, g₀, x, g]`, if it met positive curvature, and
-    /// writes `−H·g` to `out`.
-    pub fn step<F: ArgminFloat>(
+    /// Learns from the step between `points = [x₀, g₀, x, g]`. The next `apply` must be to `g`.
+    pub fn update<F: ArgminFloat>(
         &mut self,
         points: [&[F]; 4],
         secant: &Secant,
         options: Options,
-        out: &mut [F],
+        memory: usize,
+        is_consecutive: bool,
     ) {
-        let [.., g] = points;
-        let correction = secant.scale().map(|_| self.push(points, secant, options));
-        self.project_gradient(g, secant.g);
-        if let Some(correction) = correction {
-            self.fill_products(secant, correction);
+        // The new pair's `Pᵀy` needs no sweep: it is the change of `Pᵀg`, if the last one was of g₀.
+        if !is_consecutive {
+            let norm = secant.gradient_norm.max(secant.change_norm);
+            self.project(points[1], norm);
+            self.remember_projection(norm);
         }
-        self.solve_for_a(secant.g);
-        self.apply_initial_matrix(g, secant.g, out);
-        self.solve_for_b();
-        self.add_steps(-self.scale * secant.g, out);
-    }
+        let factor = (self.columns.first())
+            .map_or(1.0, |last| Scalars::of(secant).ratio / last.scalars.ratio);
+        self.jump = (JUMP_DECAY * self.jump).max(factor).max(factor.recip());
 
-    /// Stores the new pair, in the oldest one's buffers once the memory is full. Returns the
-    /// multiple of the last `y` that was subtracted from the new one.
-    fn push<F: ArgminFloat>(
-        &mut self,
-        points: [&[F]; 4],
-        secant: &Secant,
-        options: Options,
-    ) -> f64 {
-        if let Some(last) = self.pairs.first() {
-            let factor = secant.p / secant.y / last.scalars.ratio;
-            self.jump = (JUMP_DECAY * self.jump).max(factor).max(factor.recip());
+        // Once the memory is full, the new pair takes the oldest one's buffers.
+        if self.columns.len() < memory {
+            self.columns.push(Column::default());
         }
-        if self.pairs.len() < options.memory(points[0].len()) {
-            self.pairs.push(Column::new(points[0].len()));
-        }
-        self.pairs.rotate_right(1);
-        let (new, older) = self.pairs.split_at_mut(1);
+        self.columns.rotate_right(1);
+        let (new, older) = self.columns.split_at_mut(1);
         let (new, last) = (&mut new[0], older.first().filter(|_| options.conjugation));
         new.load(points, secant);
         let corrected = last.and_then(|last| new.conjugate(last));
         let (correction, squares) = corrected.unwrap_or((0.0, [1.0, 1.0]));
 
+        self.pending = Some([secant.change_norm, correction]);
         self.scale = new.scalars.scale(squares[1]);
         if options.diagonal {
-            let first = || Diagonal::new(new.p.len());
-            self.diagonal.get_or_insert_with(first).update(new, squares);
+            let identity = || Diagonal {
+                entries: vec![T::one(); new.p.len()],
+                score: 0.0,
+            };
+            new.update_diagonal(self.diagonal.get_or_insert_with(identity), squares);
         }
-        correction
     }
 
-    /// The first sweep: `Pᵀg`, into the weights.
-    fn project_gradient<F: ArgminFloat>(&mut self, g: &[F], g_norm: f64) {
-        let (pairs, to_unit) = (self.pairs.as_mut_slice(), g_norm.recip());
-        sweep!(at in 0..g.len(), by 32, {
-            let g = (at.load(g) * to_unit).cast();
+    /// `out ← −H·v`.
+    pub fn apply<F: ArgminFloat>(&mut self, v: &[F], v_norm: f64, out: &mut [F]) {
+        self.project(v, v_norm);
+        if let Some([y_norm, correction]) = self.pending.take() {
+            self.fill_products(v_norm, y_norm, correction);
+        }
+        self.remember_projection(v_norm);
+        self.solve_for_a();
+        self.apply_initial_matrix(v, v_norm, out);
+        self.solve_for_b();
+        self.add_steps(-self.scale * v_norm, out);
+    }
+
+    /// The first sweep: `Pᵀv / norm`, into the weights.
+    fn project<F: ArgminFloat>(&mut self, v: &[F], norm: f64) {
+        let (pairs, to_unit) = (self.columns.as_mut_slice(), norm.recip());
+        sweep!(at in 0..v.len(), by 32, {
+            let v = (at.load(v) * to_unit).cast();
             for pair in &mut *pairs {
-                pair.sum += at.raw(&pair.p) * g;
+                pair.sum += at.raw(&pair.p) * v;
             }
         });
-        for pair in &mut self.pairs {
+        for pair in &mut self.columns {
             pair.weight = pair.sum.take();
         }
     }
 
-    /// The new pair's `Pᵀy` needs no sweep: it is the change of `Pᵀg`, less the correction.
-    fn fill_products(&mut self, secant: &Secant, correction: f64) {
-        let [new, older @ ..] = self.pairs.as_mut_slice() else {
+    fn remember_projection(&mut self, norm: f64) {
+        for pair in &mut self.columns {
+            pair.p_dot_g = pair.weight * norm;
+        }
+    }
+
+    /// The new pair's `Pᵀy`: the change of `Pᵀg`, less the correction.
+    fn fill_products(&mut self, g_norm: f64, y_norm: f64, correction: f64) {
+        let [new, older @ ..] = self.columns.as_mut_slice() else {
             return;
         };
         new.y_dot_older.clear();
@@ -136,17 +163,14 @@ impl<T: ArgminFloat> Sweeps<T> {
                 .chain(&last.y_dot_older);
             new.y_dot_older
                 .extend(older.iter().zip(last_products).map(|(pair, product)| {
-                    (pair.weight * secant.g - pair.p_dot_g) / secant.y - correction * product
+                    (pair.weight * g_norm - pair.p_dot_g) / y_norm - correction * product
                 }));
         }
     }
 
     /// The coefficients of the recursion's first loop, from the newest pair to the oldest.
-    fn solve_for_a(&mut self, g_norm: f64) {
-        for pair in &mut self.pairs {
-            pair.p_dot_g = pair.weight * g_norm;
-        }
-        let mut rest = self.pairs.as_mut_slice();
+    fn solve_for_a(&mut self) {
+        let mut rest = self.columns.as_mut_slice();
         while let [pair, older @ ..] = rest {
             pair.weight *= pair.scalars.curvature.recip();
             for (other, product) in older.iter_mut().zip(&pair.y_dot_older) {
@@ -156,12 +180,13 @@ impl<T: ArgminFloat> Sweeps<T> {
         }
     }
 
-    /// The second sweep: `r = H₀·(g − Y·a)`, and `Yᵀr` while `Y` is in the cache.
-    fn apply_initial_matrix<F: ArgminFloat>(&mut self, g: &[F], g_norm: f64, out: &mut [F]) {
-        let (pairs, to_unit) = (self.pairs.as_mut_slice(), g_norm.recip());
-        let diagonal = self.diagonal.as_ref().and_then(Diagonal::entries);
-        sweep!(at in 0..g.len(), by 32, {
-            let mut r = (at.load(g) * to_unit).cast();
+    /// The second sweep: `r = H₀·(v − Y·a)`, and `Yᵀr` while `Y` is in the cache.
+    fn apply_initial_matrix<F: ArgminFloat>(&mut self, v: &[F], v_norm: f64, out: &mut [F]) {
+        let (pairs, to_unit) = (self.columns.as_mut_slice(), v_norm.recip());
+        let diagonal = self.diagonal.as_ref().and_then(Diagonal::if_useful);
+        let diagonal = diagonal.map(Vec::as_slice);
+        sweep!(at in 0..v.len(), by 32, {
+            let mut r = (at.load(v) * to_unit).cast();
             for pair in &*pairs {
                 r = r - at.raw(&pair.y) * narrow::<T>(pair.weight);
             }
@@ -177,8 +202,8 @@ impl<T: ArgminFloat> Sweeps<T> {
 
     /// The coefficients of the recursion's second loop, from the oldest pair to the newest.
     fn solve_for_b(&mut self) {
-        for age in (0..self.pairs.len()).rev() {
-            let (newer, older) = self.pairs.split_at_mut(age + 1);
+        for age in (0..self.columns.len()).rev() {
+            let (newer, older) = self.columns.split_at_mut(age + 1);
             let pair = &mut newer[age];
             let mut y_dot_r = pair.sum.take();
             for (other, product) in older.iter().zip(&pair.y_dot_older).rev() {
@@ -191,13 +216,74 @@ impl<T: ArgminFloat> Sweeps<T> {
 
     /// The third sweep: `s = factor·(r + P·b)`.
     fn add_steps<F: ArgminFloat>(&self, factor: f64, out: &mut [F]) {
-        let pairs = self.pairs.as_slice();
+        let pairs = self.columns.as_slice();
         sweep!(at in 0..out.len(), by 32, {
             let mut step = at.raw(out).cast();
             for pair in pairs {
                 step = step + at.raw(&pair.p) * narrow::<T>(pair.weight);
             }
             at.store(out, step.cast::<f64>() * factor);
+        });
+    }
+}
+
+impl<T: ArgminFloat> Column<T> {
+    /// Takes in the step from `x0` to `x`.
+    fn load<F: ArgminFloat>(&mut self, [x0, g0, x, g]: [&[F]; 4], secant: &Secant) {
+        self.scalars = Scalars::of(secant);
+        self.p.resize(x.len(), T::zero());
+        self.y.resize(x.len(), T::zero());
+        let (p, y) = (self.p.as_mut_slice(), self.y.as_mut_slice());
+        let (to_unit_p, to_unit_y) = (secant.step_norm.recip(), secant.change_norm.recip());
+        sweep!(at in 0..x.len(), by 16, {
+            at.store(p, (at.load(x) - at.load(x0)) * to_unit_p);
+            at.store(y, (at.load(g) - at.load(g0)) * to_unit_y);
+        });
+    }
+
+    /// Makes this pair conjugate to `last`, if the two look like pairs of one quadratic. Returns
+    /// the multiple of `last.y` that it subtracted, and the new `pᵀp` and `yᵀy`.
+    fn conjugate(&mut self, last: &Self) -> Option<(f64, [f64; 2])> {
+        let (last_p, last_y) = (last.p.as_slice(), last.y.as_slice());
+        let (p, y) = (self.p.as_slice(), self.y.as_slice());
+        let products = sweep!(at in 0..p.len(), by 32, summing [p_y, y_p], {
+            p_y += at.raw(p) * at.raw(last_y);
+            y_p += at.raw(y) * at.raw(last_p);
+        });
+        let weights = self.scalars.conjugate(&last.scalars, products)?;
+
+        let [p_weight, y_weight] = weights.map(narrow::<T>);
+        let (p, y) = (self.p.as_mut_slice(), self.y.as_mut_slice());
+        let squares = sweep!(at in 0..p.len(), by 32, summing [pp, yy], {
+            let new_p = at.raw(p) - at.raw(last_p) * p_weight;
+            let new_y = at.raw(y) - at.raw(last_y) * y_weight;
+            at.store(p, new_p);
+            at.store(y, new_y);
+            pp += new_p * new_p;
+            yy += new_y * new_y;
+        });
+        Some((weights[1], squares))
+    }
+
+    /// The update of [`Diagonal`] by this pair, given `pᵀp` and `yᵀy`.
+    fn update_diagonal(&self, diagonal: &mut Diagonal<Vec<T>>, [pp, yy]: [f64; 2]) {
+        let (p, y) = (self.p.as_slice(), self.y.as_slice());
+        let entries = diagonal.entries.as_slice();
+        let [pbp, ydy] = sweep!(at in 0..p.len(), by 32, summing [pbp, ydy], {
+            let (b, p, y) = (at.raw(entries), at.raw(p), at.raw(y));
+            pbp += p * p * b;
+            ydy += y * y / b;
+        });
+        diagonal.score([pp, yy], [pbp, ydy]);
+
+        let [rescale, over_pbp, over_yy] = [ydy / yy, 1.0 / pbp, 1.0 / yy].map(narrow::<T>);
+        let entries = diagonal.entries.as_mut_slice();
+        let floor = T::min_positive_value() / T::epsilon();
+        sweep!(at in 0..p.len(), by 32, {
+            let (b, p, y) = (at.raw(entries), at.raw(p), at.raw(y));
+            // Rounding must not cancel an entry to zero.
+            let kept = (p * p * b * -over_pbp + T::one()).at_least(T::epsilon());
+            at.store(entries, (b * kept * rescale + y * y * over_yy).at_least(floor));
         });
     }
 }

@@ -1,4 +1,4 @@
-//! L-BFGS by Nocedal's two-loop recursion, for the generic path.
+//! L-BFGS by Nocedal's two-loop recursion, for any type of vector.
 
 use std::collections::VecDeque;
 
@@ -6,41 +6,50 @@ use argmin::core::ArgminFloat;
 
 use super::Options;
 use super::pair::Scalars;
-use crate::rule::Iterate;
-use crate::vector::{Vector, blend, dot, scaled};
+use crate::secant::Secant;
+use crate::vector::{self, Vector, blend, dot, scaled};
 
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
-struct Pair<P> {
-    p: P,
-    y: P,
-    scalars: Scalars,
+pub(crate) struct Pair<P> {
+    pub p: P,
+    pub y: P,
+    pub scalars: Scalars,
 }
 
-/// The pairs, newest first.
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct TwoLoop<P> {
-    pairs: VecDeque<Pair<P>>,
-    /// The initial matrix is this multiple of the identity.
-    scale: f64,
+pub(crate) struct TwoLoop<P> {
+    /// Newest first.
+    pub pairs: VecDeque<Pair<P>>,
+    /// The newest pair's `pᵀy / yᵀy`.
+    pub scale: f64,
 }
 
-impl<P> TwoLoop<P> {
-    pub fn new() -> Self {
+impl<P> Default for TwoLoop<P> {
+    fn default() -> Self {
         let pairs = VecDeque::new();
         Self { pairs, scale: 0.0 }
     }
+}
 
-    /// Stores the step that led from `x0` to `at`.
-    pub fn push<F: ArgminFloat>(&mut self, (x0, g0): (&P, &P), at: &Iterate<P>, options: Options)
+impl<P> TwoLoop<P> {
+    pub fn has_dimension<F: ArgminFloat>(&self, dimension: usize) -> bool
     where
         P: Vector<F>,
     {
-        let mut p = scaled(at.secant.p.recip(), &at.param.sub(x0));
-        let mut y = scaled(at.secant.y.recip(), &at.gradient.sub(g0));
-        let mut scalars = Scalars::of(&at.secant);
-        self.pairs.truncate(options.memory(at.length) - 1);
+        let mut vectors = self.pairs.iter().flat_map(|pair| [&pair.p, &pair.y]);
+        vectors.all(|v| vector::dimension(v) == dimension)
+    }
+
+    /// Learns from a step `p` and its change of gradient `y`, whose norms are in `secant`.
+    pub fn update<F>(&mut self, (p, y): (&P, &P), secant: &Secant, options: Options, memory: usize)
+    where
+        P: Vector<F>,
+        F: ArgminFloat,
+    {
+        let mut p = scaled(secant.step_norm.recip(), p);
+        let mut y = scaled(secant.change_norm.recip(), y);
+        let mut scalars = Scalars::of(secant);
+        self.pairs.truncate(memory - 1);
         if let Some(last) = self.pairs.front().filter(|_| options.conjugation)
             && let Some(weights) =
                 scalars.conjugate(&last.scalars, [dot(&p, &last.y), dot(&y, &last.p)])
@@ -52,12 +61,12 @@ impl<P> TwoLoop<P> {
         self.pairs.push_front(Pair { p, y, scalars });
     }
 
-    /// `−H·g`.
-    pub fn step<F: ArgminFloat>(&self, gradient: &P) -> P
+    /// `−H·v`.
+    pub fn apply<F: ArgminFloat>(&self, v: &P) -> P
     where
         P: Vector<F>,
     {
-        let mut q = scaled(-1.0, gradient);
+        let mut q = scaled(-1.0, v);
         let mut weights = Vec::with_capacity(self.pairs.len());
         for Pair { p, y, scalars } in &self.pairs {
             let a = dot(p, &q) / scalars.curvature;

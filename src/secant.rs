@@ -2,9 +2,9 @@
 
 use argmin::core::ArgminFloat;
 
-use super::norms::is_in_range;
-use super::storage::slice;
-use super::{Vector, dot, kernels, norm, unit};
+use crate::vector::simd::sweep;
+use crate::vector::storage::slice;
+use crate::vector::{Vector, dot, is_in_range, norm, unit};
 
 /// A step whose cosine with its change of gradient is under this met no curvature that rounding
 /// could not have made.
@@ -13,18 +13,21 @@ const MIN_CURVATURE_COSINE: f64 = 1e-16;
 /// Vectors within about 25° of each other count as aligned.
 const ALIGNED_COSINE: f64 = 0.9;
 
-/// The lengths of, and angles between, a point `x`, its gradient `g`, the step `p` that led there
+/// The norms of, and angles between, a point `x`, its gradient `g`, the step `p` that led there
 /// and the change `y` of the gradient over that step.
 ///
-/// Unlike inner products, lengths and cosines neither overflow nor underflow, whatever the
+/// Unlike inner products, norms and cosines neither overflow nor underflow, whatever the
 /// problem's units. The cosine with a zero vector is zero.
 #[derive(Clone, Copy, Debug, Default)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Secant {
-    pub x: f64,
-    pub g: f64,
-    pub p: f64,
-    pub y: f64,
+    /// `‖x‖₂`.
+    pub point_norm: f64,
+    /// `‖g‖₂`.
+    pub gradient_norm: f64,
+    /// `‖p‖₂`.
+    pub step_norm: f64,
+    /// `‖y‖₂`.
+    pub change_norm: f64,
     pub cos_gp: f64,
     pub cos_gy: f64,
     pub cos_py: f64,
@@ -34,31 +37,31 @@ impl Secant {
     /// A point that no step led to.
     pub fn at_rest<P: Vector<F>, F: ArgminFloat>(x: &P, g: &P) -> Self {
         Self {
-            x: norm(x),
-            g: norm(g),
+            point_norm: norm(x),
+            gradient_norm: norm(g),
             ..Self::default()
         }
     }
 
     /// The step from `x0` with gradient `g0` to `x` with gradient `g`.
     pub fn between<P: Vector<F>, F: ArgminFloat>((x0, g0): (&P, &P), (x, g): (&P, &P)) -> Self {
-        let products = match (slice::<P, F>(x0), slice(x), slice(g0), slice(g)) {
-            (Some(x0), Some(x), Some(g0), Some(g)) => kernels::secant_products(x0, x, g0, g),
+        let sums = match (slice::<P, F>(x0), slice(x), slice(g0), slice(g)) {
+            (Some(x0), Some(x), Some(g0), Some(g)) => products(x0, x, g0, g),
             _ => {
                 let (p, y) = (&x.sub(x0), &g.sub(g0));
                 [(x, x), (g, g), (p, p), (y, y), (g, p), (g, y), (p, y)].map(|(u, v)| dot(u, v))
             }
         };
-        let [xx, gg, pp, yy, gp, gy, py] = products;
+        let [xx, gg, pp, yy, gp, gy, py] = sums;
         if ![xx, gg, pp, yy].into_iter().all(is_in_range::<F>) {
             return Self::by_unit_vectors(x, g, &x.sub(x0), &g.sub(g0));
         }
         let [x, g, p, y] = [xx, gg, pp, yy].map(f64::sqrt);
         Self {
-            x,
-            g,
-            p,
-            y,
+            point_norm: x,
+            gradient_norm: g,
+            step_norm: p,
+            change_norm: y,
             cos_gp: gp / (g * p),
             cos_gy: gy / (g * y),
             cos_py: py / (p * y),
@@ -69,10 +72,10 @@ impl Secant {
     fn by_unit_vectors<P: Vector<F>, F: ArgminFloat>(x: &P, g: &P, p: &P, y: &P) -> Self {
         let [(unit_g, g), (unit_p, p), (unit_y, y)] = [g, p, y].map(unit);
         Self {
-            x: norm(x),
-            g,
-            p,
-            y,
+            point_norm: norm(x),
+            gradient_norm: g,
+            step_norm: p,
+            change_norm: y,
             cos_gp: dot(&unit_g, &unit_p),
             cos_gy: dot(&unit_g, &unit_y),
             cos_py: dot(&unit_p, &unit_y),
@@ -81,12 +84,17 @@ impl Secant {
 
     /// `gᵀp`, the slope at the end of the step.
     pub fn final_slope(&self) -> f64 {
-        self.cos_gp * self.g * self.p
+        self.cos_gp * self.gradient_norm * self.step_norm
+    }
+
+    /// `g₀ᵀp`, the slope at its start.
+    pub fn initial_slope(&self) -> f64 {
+        self.final_slope() - self.curvature()
     }
 
     /// `pᵀy`, the rise of the slope over the step.
     pub fn curvature(&self) -> f64 {
-        self.cos_py * self.p * self.y
+        self.cos_py * self.step_norm * self.change_norm
     }
 
     /// The change of cost by the trapezoid rule, which is exact for a quadratic.
@@ -101,7 +109,22 @@ impl Secant {
 
     /// `pᵀy / yᵀy`, the inverse of the curvature that the step met, if that is positive.
     pub fn scale(&self) -> Option<f64> {
-        let scale = self.cos_py * self.p / self.y;
+        let scale = self.cos_py * self.step_norm / self.change_norm;
         (self.cos_py > MIN_CURVATURE_COSINE && scale.is_normal()).then_some(scale)
     }
+}
+
+/// The inner products of `x`, `g`, `p = x − x₀` and `y = g − g₀` that make a secant.
+pub(crate) fn products<F: ArgminFloat>(x0: &[F], x: &[F], g0: &[F], g: &[F]) -> [f64; 7] {
+    sweep!(at in 0..x.len(), by 8, summing [xx, gg, pp, yy, gp, gy, py], {
+        let (x, g) = (at.load(x), at.load(g));
+        let (p, y) = (x - at.load(x0), g - at.load(g0));
+        xx += x * x;
+        gg += g * g;
+        pp += p * p;
+        yy += y * y;
+        gp += g * p;
+        gy += g * y;
+        py += p * y;
+    })
 }

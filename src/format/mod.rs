@@ -1,0 +1,39 @@
+//! The stored form of the solver and its parts.
+//!
+//! `layout.rs` is the format. The other files convert between it and the live types, which are
+//! therefore free to change. Settings from a file go through the builders, and get their checks.
+
+mod layout;
+mod rules;
+mod solver;
+
+use argmin::core::Error;
+
+use crate::error::invalid;
+
+/// Implements serde's traits for a live type through its layout, given `write(&live) -> layout` and
+/// `read(layout) -> Result<live>`. The type's parameters are those stored, then the others.
+macro_rules! stored_by {
+    (<$($stored:ident),*; $($other:ident),*> $live:ty, $write:expr, $read:expr) => {
+        impl<$($stored: serde::Serialize,)* $($other,)*> serde::Serialize for $live {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                $write(self).serialize(serializer)
+            }
+        }
+
+        impl<'de, $($stored: serde::Deserialize<'de>,)* $($other,)*> serde::Deserialize<'de> for $live {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                $read(serde::Deserialize::deserialize(deserializer)?).map_err(serde::de::Error::custom)
+            }
+        }
+    };
+}
+use stored_by;
+
+/// Refuses a stored value that no run could have left.
+fn require(holds: bool, what: &str) -> Result<(), Error> {
+    match holds {
+        true => Ok(()),
+        false => Err(invalid(format!("the stored {what} is corrupt"))),
+    }
+}

@@ -1,0 +1,208 @@
+//! Converts the solver and the searches to and from their layouts.
+
+use argmin::core::{Error, LineSearch};
+
+use super::{layout, require, stored_by};
+use crate::line_search::CurveLineSearch;
+use crate::safeguard::GradientStep;
+use crate::search::{Costs, CurveSearch, Method};
+use crate::secant::Secant;
+use crate::solver::CurveDescent;
+use crate::solver::run::Run;
+use crate::stop::{Stop, StopTest, Tolerances, Watchdog};
+
+stored_by!(<R, C;> CurveDescent<R, C>, write_solver, read_solver);
+stored_by!(<;> CurveSearch, write_search, read_search);
+stored_by!(<P;> CurveLineSearch<P>, write_line_search, read_line_search);
+
+fn write_solver<R, C>(solver: &CurveDescent<R, C>) -> layout::CurveDescent<&R, &C> {
+    let settings = &solver.settings;
+    layout::CurveDescent {
+        format: layout::Version::LATEST,
+        rule: &solver.rule,
+        family: &solver.family,
+        settings: layout::Settings {
+            search: write_search(&settings.search),
+            tangent_length: settings.tangent_length,
+            tolerances: write_tolerances(&settings.tolerances),
+        },
+        run: (solver.run.as_ref()).map(|run| write_run(run, &settings.tolerances)),
+        stop: solver.stop.as_ref().map(|stop| layout::Stop {
+            outcome: stop.outcome,
+            message: stop.message.clone(),
+        }),
+    }
+}
+
+fn read_solver<R, C>(stored: layout::CurveDescent<R, C>) -> Result<CurveDescent<R, C>, Error> {
+    let (settings, tolerances) = (stored.settings.search, stored.settings.tolerances);
+    let mut solver = CurveDescent::new(stored.rule)
+        .with_curve(stored.family)
+        .with_search(read_search(settings)?);
+    macro_rules! set {
+        ($($builder:ident($value:expr)),*) => {$(
+            if let Some(value) = $value {
+                solver = solver.$builder(value)?;
+            }
+        )*};
+    }
+    set!(
+        with_tangent_length(stored.settings.tangent_length),
+        with_tolerance_grad(tolerances.gradient),
+        with_tolerance_grad_relative(tolerances.relative_gradient),
+        with_tolerance_cost(tolerances.cost),
+        with_tolerance_step(tolerances.step),
+        with_max_evaluations(tolerances.evaluations)
+    );
+    solver.settings.tolerances.default_iterations = tolerances.default_iterations;
+    solver.run = stored.run.map(read_run).transpose()?;
+    solver.stop = (stored.stop).map(|layout::Stop { outcome, message }| Stop { outcome, message });
+    Ok(solver)
+}
+
+fn write_tolerances(tolerances: &Tolerances) -> layout::Tolerances {
+    layout::Tolerances {
+        gradient: tolerances.gradient,
+        relative_gradient: tolerances.relative_gradient,
+        cost: tolerances.cost,
+        step: tolerances.step,
+        evaluations: tolerances.evaluations,
+        default_iterations: tolerances.default_iterations,
+    }
+}
+
+fn write_run(run: &Run, tolerances: &Tolerances) -> layout::Run {
+    let (secant, costs) = (&run.secant, &run.costs);
+    layout::Run {
+        length: run.dimension,
+        evaluations: run.calls,
+        secant: layout::Secant {
+            x: secant.point_norm,
+            g: secant.gradient_norm,
+            p: secant.step_norm,
+            y: secant.change_norm,
+            cos_gp: secant.cos_gp,
+            cos_gy: secant.cos_gy,
+            cos_py: secant.cos_py,
+        },
+        scale: run.gradient_step.scale,
+        feeble_steps: run.gradient_step.inefficient_steps,
+        costs: layout::CostRecord {
+            level: layout::Level {
+                cost: costs.current,
+                reference: costs.reference,
+                lowest: costs.lowest,
+                magnitude: costs.magnitude,
+            },
+            window: costs.window.iter().copied().collect(),
+        },
+        test: layout::StopTest {
+            tolerances: write_tolerances(tolerances),
+            first_gradient: run.test.first_gradient,
+            first_size: run.test.first_size,
+            length: run.dimension,
+        },
+        watchdog: layout::Watchdog {
+            lowest_gradient: run.watchdog.lowest_gradient,
+            busy_steps: run.watchdog.busy_steps,
+            idle_steps: run.watchdog.idle_steps,
+        },
+    }
+}
+
+fn read_run(run: layout::Run) -> Result<Run, Error> {
+    /// No run counts this far, and sums of such counts cannot overflow.
+    const MAX_COUNT: u64 = 1 << 56;
+
+    let (secant, level, test, watchdog) = (run.secant, run.costs.level, run.test, run.watchdog);
+    let counts = [
+        run.length as u64,
+        run.evaluations,
+        watchdog.busy_steps,
+        watchdog.idle_steps,
+    ];
+    let sizes = [
+        run.scale,
+        level.magnitude,
+        test.first_gradient,
+        test.first_size,
+    ];
+    let is_sound = counts.iter().all(|&count| count < MAX_COUNT)
+        && sizes.iter().all(|size| size.is_finite() && *size >= 0.0)
+        && run.length > 0;
+    require(is_sound, "run")?;
+    Ok(Run {
+        dimension: run.length,
+        calls: run.evaluations,
+        secant: Secant {
+            point_norm: secant.x,
+            gradient_norm: secant.g,
+            step_norm: secant.p,
+            change_norm: secant.y,
+            cos_gp: secant.cos_gp,
+            cos_gy: secant.cos_gy,
+            cos_py: secant.cos_py,
+        },
+        gradient_step: GradientStep {
+            scale: run.scale,
+            inefficient_steps: run.feeble_steps,
+        },
+        costs: Costs {
+            current: level.cost,
+            reference: level.reference,
+            lowest: level.lowest,
+            magnitude: level.magnitude,
+            window: run.costs.window.into(),
+        },
+        test: StopTest {
+            first_gradient: test.first_gradient,
+            first_size: test.first_size,
+            dimension: run.length,
+        },
+        watchdog: Watchdog {
+            lowest_gradient: watchdog.lowest_gradient,
+            busy_steps: watchdog.busy_steps,
+            idle_steps: watchdog.idle_steps,
+        },
+    })
+}
+
+fn write_search(search: &CurveSearch) -> layout::CurveSearch {
+    layout::CurveSearch {
+        method: match search.method {
+            Method::Paper => layout::Method::Paper,
+            Method::Tuned => layout::Method::Tuned,
+        },
+        initial_step: search.initial_step,
+        sufficient_decrease: search.sufficient_decrease,
+        contraction: search.contraction,
+        memory: search.memory,
+    }
+}
+
+fn read_search(stored: layout::CurveSearch) -> Result<CurveSearch, Error> {
+    let search = match stored.method {
+        layout::Method::Paper => CurveSearch::paper(),
+        layout::Method::Tuned => CurveSearch::new(),
+    };
+    search
+        .with_memory(stored.memory)
+        .with_initial_step(stored.initial_step)?
+        .with_sufficient_decrease(stored.sufficient_decrease)?
+        .with_contraction(stored.contraction)
+}
+
+fn write_line_search<P>(search: &CurveLineSearch<P>) -> layout::CurveLineSearch<&P> {
+    layout::CurveLineSearch {
+        search: write_search(&search.search),
+        direction: search.direction.as_ref(),
+        step_length: search.step_length,
+    }
+}
+
+fn read_line_search<P>(stored: layout::CurveLineSearch<P>) -> Result<CurveLineSearch<P>, Error> {
+    let mut search = CurveLineSearch::new().with_search(read_search(stored.search)?);
+    search.direction = stored.direction;
+    search.initial_step_length(stored.step_length)?;
+    Ok(search)
+}

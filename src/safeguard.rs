@@ -1,0 +1,150 @@
+//! From any rule's step to a curve that the paper's convergence theorem covers.
+//!
+//! Proposition 2 needs a tangent `d` that is gradient-related, and Assumption 4 needs `‖d‖` and
+//! `‖s‖` to be at most a multiple of `‖g‖`. Both rest here on one number, the scale `c`, for which
+//! `−c·g` is a sensible step in the problem's own units.
+
+use argmin::core::{ArgminFloat, Error};
+
+use crate::curve::Curve;
+use crate::rule::{Form, Iterate, Step};
+use crate::search::{Direction, Effort, Path};
+use crate::secant::Secant;
+use crate::vector::{self, Operand, Vector};
+
+/// The first step moves the start point by this share of its size. The search corrects it.
+const FIRST_STEP: f64 = 0.1;
+/// The proofs need `c` between two positive constants. Any narrower ones would exclude some choice
+/// of units.
+const SCALE_RANGE: [f64; 2] = [1e-305, 1e305];
+/// The bound on `‖s‖ / (c·‖g‖)`. It leaves room for variables whose units differ by 1e20.
+const MAX_STEP_RATIO: f64 = 1e40;
+
+/// Beside a step that points downhill, the tangent is this share of a gradient step. A short one
+/// keeps the curve close to the step, which is usually the better direction.
+const SHORT_TANGENT: f64 = 0.01;
+/// A step with less than this share of a gradient step's slope has nothing to offer. The tangent
+/// must then do the work, and gets its full length.
+const MIN_DESCENT: f64 = 1e-5;
+
+/// A step is inefficient if it gains less than this share of what a gradient step would.
+const MIN_EFFICIENCY: f64 = 0.01;
+/// A good rule takes an inefficient step now and then, but hardly ever this many in a row.
+const MAX_INEFFICIENT_STEPS: u32 = 3;
+
+/// The gradient step `−c·g`, which stands in where a rule fails.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct GradientStep {
+    pub scale: f64,
+    /// How many of the latest steps all fell far short of it.
+    pub inefficient_steps: u32,
+}
+
+impl GradientStep {
+    pub fn new(start: &Secant) -> Self {
+        Self {
+            scale: measured_scale(start).unwrap_or_else(|| first_scale(start)),
+            inefficient_steps: 0,
+        }
+    }
+
+    /// Learns from a step that left a point whose gradient had the given norm.
+    pub fn update(&mut self, step: &Secant, gradient_norm: f64) {
+        let scale = measured_scale(step).unwrap_or(self.scale);
+        let least_gain = MIN_EFFICIENCY * scale.min(self.scale) * gradient_norm * gradient_norm;
+        self.inefficient_steps = match -step.cost_change() < least_gain {
+            true => self.inefficient_steps.saturating_add(1),
+            false => 0,
+        };
+        self.scale = scale;
+    }
+
+    /// Whether to take it next, whatever the rule says. The curve makes any rule converge, but a
+    /// useless one would take for ever.
+    pub fn is_due(&self) -> bool {
+        self.inefficient_steps > 0 && self.inefficient_steps.is_multiple_of(MAX_INEFFICIENT_STEPS)
+    }
+}
+
+/// A scale for a point with no step before it.
+pub(crate) fn first_scale(at: &Secant) -> f64 {
+    let step = match at.point_norm {
+        0.0 => 1.0,
+        norm => FIRST_STEP * norm,
+    };
+    match at.gradient_norm {
+        0.0 => 1.0,
+        norm => within_range(step / norm),
+    }
+}
+
+/// The inverse of the curvature that a step met or, without any, the scale that repeats its length.
+fn measured_scale(step: &Secant) -> Option<f64> {
+    let repeat = || Some(step.step_norm / step.gradient_norm).filter(|scale| scale.is_normal());
+    step.scale().or_else(repeat).map(within_range)
+}
+
+fn within_range(scale: f64) -> f64 {
+    scale.clamp(SCALE_RANGE[0], SCALE_RANGE[1])
+}
+
+/// The curve from `at` that ends in `step`; `None` if that is zero or not finite.
+#[inline(always)]
+pub(crate) fn path<'a, P: Vector<F>, C, F: ArgminFloat>(
+    family: &'a C,
+    at: &Iterate<'a, P>,
+    step: &'a Step<P>,
+) -> Result<Option<Path<'a, P, C>>, Error> {
+    // Every step is −α·g + β·v for some vector v.
+    let stored = |v: &'a P| {
+        vector::check_dimension("the rule's step", v, at.dimension)?;
+        Ok::<_, Error>((Operand::Stored(v), Direction::of(v, at.gradient)))
+    };
+    let (alpha, beta, (v, along_v), fixed_tangent) = match &step.form {
+        &Form::HeavyBall { alpha, beta } => {
+            let last_step = Operand::StepFrom(at.previous_param.unwrap_or(at.param));
+            let (slope, norm) = (at.secant.final_slope(), at.secant.step_norm);
+            (alpha, beta, (last_step, Direction { slope, norm }), None)
+        }
+        Form::Vector(step) => (0.0, 1.0, stored(step)?, None),
+        &Form::Bend {
+            tangent_length,
+            ref bend,
+        } => (tangent_length, 1.0, stored(bend)?, Some(tangent_length)),
+    };
+    let downhill = |weight| Direction::downhill(weight, at.secant.gradient_norm);
+    let proposed = Direction::combine([1.0, beta], downhill(alpha), along_v);
+    if !(proposed.norm.is_finite() && proposed.norm > 0.0) || proposed.slope.is_nan() {
+        return Ok(None);
+    }
+
+    // A bend is as long as the variables are large, for it must work where the gradient is zero.
+    let gradient_step = downhill(at.scale);
+    let cut = match fixed_tangent {
+        None => (MAX_STEP_RATIO * gradient_step.norm / proposed.norm).min(1.0),
+        Some(_) => 1.0,
+    };
+    let along_s = Direction::combine([cut, cut * beta], downhill(alpha), along_v);
+    let g_f = match fixed_tangent.or(at.tangent_length) {
+        Some(g_f) => g_f,
+        None if along_s.slope < MIN_DESCENT * gradient_step.slope => SHORT_TANGENT * at.scale,
+        None => at.scale,
+    };
+    Ok(Some(Path {
+        curve: Curve {
+            family,
+            origin: at.param,
+            basis: (at.gradient, v),
+            tangent: [-g_f, 0.0],
+            step: [-cut * alpha, cut * beta],
+        },
+        gradient: at.gradient,
+        origin_norm: at.secant.point_norm,
+        tangent: downhill(g_f),
+        step: along_s,
+        effort: Effort {
+            is_exact: step.wants_exact,
+            follows_short_step: at.secant.fell_short(),
+        },
+    }))
+}

@@ -1,0 +1,56 @@
+//! The costs that a search compares its trials with.
+
+use std::collections::VecDeque;
+
+use argmin::core::ArgminFloat;
+
+use crate::vector::{epsilon, smallest};
+
+/// Changes of cost under `ε^0.64` (1e-10 in `f64`) of its magnitude are suspect: a cost is often
+/// a long sum, whose rounding error is far above ε.
+const RESOLUTION_EXPONENT: f64 = 0.64;
+
+/// The magnitude forgets earlier costs at this rate. The current cost alone would not do, for one
+/// that cancels to zero keeps the rounding error of its terms.
+const MAGNITUDE_DECAY: f64 = 0.9;
+
+/// The costs of a run's iterates.
+#[derive(Clone, Debug)]
+pub(crate) struct Costs {
+    pub current: f64,
+    /// The cost to beat.
+    pub reference: f64,
+    pub lowest: f64,
+    /// A running mean of `|f|`.
+    pub magnitude: f64,
+    /// The costs before the current one that a nonmonotone search remembers.
+    pub window: VecDeque<f64>,
+}
+
+impl Costs {
+    pub fn new(cost: f64) -> Self {
+        Self {
+            current: cost,
+            reference: cost,
+            lowest: cost,
+            magnitude: cost.abs(),
+            window: VecDeque::new(),
+        }
+    }
+
+    /// Moves on to `cost`. The reference is the highest of it and the `memory` costs before it, as
+    /// in the paper's equation (8).
+    pub fn push(&mut self, cost: f64, memory: usize) {
+        self.window.push_front(self.current);
+        self.window.truncate(memory);
+        self.current = cost;
+        self.reference = self.window.iter().copied().fold(cost, f64::max);
+        self.lowest = self.lowest.min(cost);
+        self.magnitude = MAGNITUDE_DECAY * self.magnitude + (1.0 - MAGNITUDE_DECAY) * cost.abs();
+    }
+
+    /// The smallest change of cost that rounding cannot explain.
+    pub fn resolution<F: ArgminFloat>(&self) -> f64 {
+        epsilon::<F>().powf(RESOLUTION_EXPONENT) * self.magnitude + smallest::<F>()
+    }
+}

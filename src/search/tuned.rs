@@ -1,0 +1,202 @@
+//! The tuned search: Armijo's test, with interpolation to spend fewer evaluations on it.
+//!
+//! It keeps what the paper's Proposition 2 needs. The curve is rescaled a bounded number of times,
+//! and then `t` falls by factors from a fixed interval in (0, 1). Whatever follows a trial that
+//! passed only lowers the cost further.
+
+use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
+
+use super::{CurveSearch, Position, Trial, Trials};
+use crate::curve::CurveFamily;
+use crate::vector::Vector;
+
+/// Enough to cross the range of lengths that a step can sensibly have.
+const MAX_TRIALS: u64 = 60;
+/// A step that rounds to nothing is lengthened by this.
+const LENGTHENING: f64 = 100.0;
+/// That takes it from one rounding error to half the digits of `x`.
+const MAX_LENGTHENINGS: u64 = 4;
+/// A slope that has lost this share of its steepness over a step shows a minimum ahead.
+const MIN_FLATTENING: f64 = 0.01;
+
+/// The deepest single cut. A cost that rises faster than a parabola makes the model cut too deep.
+const MIN_FRACTION: f64 = 0.01;
+/// The cut after a cost that is not finite, which gives the model nothing to go on.
+const BLIND_FRACTION: f64 = 0.1;
+/// A downhill step is more often too long than wrong, so the whole curve shrinks this many times
+/// before the search moves along it.
+const MAX_SHRINKS: usize = 2;
+/// An uphill step is cut to this share of the tangent's length, so that it cannot cancel it.
+const UPHILL_SHARE: f64 = 0.25;
+/// Enough to find a factor to 1%, which is finer than the model behind it.
+const BISECTIONS: usize = 8;
+
+/// A step is stretched if the model puts the minimum this many times further out. Correcting
+/// smaller errors costs more evaluations than it saves.
+const STRETCH_THRESHOLD: f64 = 5.0;
+/// The model is not trusted further than this beyond its data.
+const MAX_STRETCH: f64 = 10.0;
+/// An exact search corrects any step that is further than this share from the model's minimum.
+const EXACT_TOLERANCE: f64 = 0.02;
+/// After a step that fell short, one that falls this much short again is on a slope that keeps
+/// flattening, such as `x⁴` or `eˣ`, where the model always stops too early.
+const DOUBLING_THRESHOLD: f64 = 1.2;
+/// A stretch by less than this is not worth trying beside a longer one that failed.
+const MIN_ROOM: f64 = 1.3;
+
+/// Where the parabola through the two costs and the slope has its minimum, as a fraction of the
+/// chord to `trial`: ∞ if it has none, NaN if the trial's cost is not finite.
+fn minimising_fraction<P>(trial: &Trial<P>) -> f64 {
+    match trial.change - trial.slope {
+        bend if bend <= 0.0 => f64::INFINITY,
+        bend => -0.5 * trial.slope / bend,
+    }
+}
+
+/// One tuned search.
+pub(super) struct Tuned<'s, 'a, 'o, O, P, C> {
+    pub settings: &'s CurveSearch,
+    pub trials: &'s mut Trials<'a, 'o, O, P, C>,
+}
+
+impl<O, P, C, F> Tuned<'_, '_, '_, O, P, C>
+where
+    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    P: Vector<F>,
+    C: CurveFamily,
+    F: ArgminFloat,
+{
+    pub fn search(&mut self) -> Result<Option<Trial<P>>, Error> {
+        let mut position = Position::at(self.settings.initial_step);
+        let (mut failures, mut failed_stretch) = (0, f64::INFINITY);
+        while self.trials.may_continue(MAX_TRIALS) {
+            let trial = self.measure(position)?;
+            if !self.trials.has_moved() && failures == 0 && self.trials.count() <= MAX_LENGTHENINGS
+            {
+                position = position.stretched(LENGTHENING);
+            } else if self.decreases_enough(&trial) {
+                if failures > 0 && !self.is_corroborated(&trial) {
+                    break;
+                }
+                return self.extrapolate(trial, failed_stretch).map(Some);
+            } else if self.trials.has_collapsed() {
+                break;
+            } else {
+                failed_stretch = position.stretch;
+                position = self.backtrack(&trial, failures);
+                failures += 1;
+            }
+        }
+        Ok(None)
+    }
+
+    /// Tries a point. Where rounding hides the change of cost, it takes the change from the
+    /// gradients by the trapezoid rule.
+    #[inline(always)]
+    fn measure(&mut self, position: Position) -> Result<Trial<P>, Error> {
+        let costs = self.trials.costs;
+        let resolution = costs.resolution::<F>();
+        let mut trial = self.trials.evaluate(position)?;
+
+        // A cost that has cancelled to zero has no magnitude to show its rounding, but it ties.
+        let is_hidden = trial.change.abs() <= resolution && trial.slope.abs() <= resolution;
+        // The ceiling keeps a wrong gradient from creeping uphill for ever.
+        let is_low = trial.cost <= costs.lowest + resolution;
+        if (is_hidden || trial.change == 0.0) && is_low && self.trials.has_moved() {
+            let secant = self.trials.differentiate(&mut trial)?;
+            let (slope, change) = (secant.initial_slope(), secant.cost_change());
+            if !change.is_finite() {
+                trial.change = f64::NAN;
+            } else if is_hidden || secant.curvature() >= -MIN_FLATTENING * slope {
+                (trial.slope, trial.change) = (slope, change);
+            }
+        }
+        Ok(trial)
+    }
+
+    /// Armijo's test. It is strict, or it would pass for ever once the cost stops changing.
+    fn decreases_enough(&self, trial: &Trial<P>) -> bool {
+        let (path, costs) = (self.trials.path, self.trials.costs);
+        let demand = self.settings.sufficient_decrease * path.predicted_decrease(trial.position);
+        trial.change != 0.0 && trial.change < (costs.reference - costs.current) - demand
+    }
+
+    /// Whether either the cost or its curvature bears the gradient out. Backtracking far enough
+    /// hides any rise of cost in rounding, and a wrong gradient must not pass that way.
+    fn is_corroborated(&self, trial: &Trial<P>) -> bool {
+        trial.gradient.is_none()
+            || trial.cost < self.trials.costs.current
+            || minimising_fraction(trial) <= MIN_FLATTENING.recip()
+    }
+
+    /// The position to try after `failed`, which followed `failures` other failed trials.
+    fn backtrack(&self, failed: &Trial<P>, failures: usize) -> Position {
+        let (sigma, delta) = (self.settings.sufficient_decrease, self.settings.contraction);
+        let (path, mut position) = (self.trials.path, failed.position);
+        let slope = |position| path.chord(position).slope;
+
+        // No length would make this chord pass, so only the bend can help.
+        if -slope(position) <= sigma * path.predicted_decrease(position) {
+            if path.step.slope >= 0.0 && path.tangent.norm > 0.0 {
+                position.step_scale = (UPHILL_SHARE * path.tangent.norm / path.step.norm).min(1.0);
+            }
+            return position.contracted(delta);
+        }
+
+        let fraction = match minimising_fraction(failed) {
+            fraction if fraction.is_nan() => BLIND_FRACTION.min(delta),
+            fraction => fraction.max(MIN_FRACTION).min(delta),
+        };
+        if failures < MAX_SHRINKS {
+            return position.stretched(fraction);
+        }
+
+        // Contract until the slope is that fraction of what it was. On a parabola the slope is
+        // between linear and quadratic in t, so the factor is between the fraction and its root.
+        let (mut low, mut high) = (fraction, fraction.sqrt());
+        for _ in 0..BISECTIONS {
+            let middle = (low * high).sqrt();
+            match slope(position.contracted(middle)) < fraction * slope(position) {
+                true => high = middle,
+                false => low = middle,
+            }
+        }
+        position.contracted(high)
+    }
+
+    /// Rescales a step that passed, where that is worth the evaluations. It stays below a stretch
+    /// that failed.
+    #[inline(always)]
+    fn extrapolate(&mut self, mut best: Trial<P>, failed_stretch: f64) -> Result<Trial<P>, Error> {
+        let effort = self.trials.path.effort;
+        let is_doubling = effort.follows_short_step
+            && minimising_fraction(&best) > DOUBLING_THRESHOLD
+            && best.gradient.is_none();
+        while best.slope < 0.0 && self.trials.may_continue(MAX_TRIALS) {
+            let fraction = minimising_fraction(&best);
+            let is_short = is_doubling || fraction > STRETCH_THRESHOLD;
+            let is_inexact = effort.is_exact && (fraction - 1.0).abs() > EXACT_TOLERANCE;
+            if !(is_short || is_inexact) {
+                break;
+            }
+            // Halfway to the failed stretch, on a logarithmic scale.
+            let room = (failed_stretch / best.position.stretch).sqrt();
+            if room < MIN_ROOM {
+                break;
+            }
+
+            let least = if is_doubling { 2.0 } else { 0.0 };
+            let factor = fraction.max(least).min(MAX_STRETCH).min(room);
+            let trial = self.measure(best.position.stretched(factor))?;
+            if !(trial.change < best.change && self.decreases_enough(&trial)) {
+                self.trials.visit(best.position);
+                break;
+            }
+            best = trial;
+            if !is_short {
+                break;
+            }
+        }
+        Ok(best)
+    }
+}
