@@ -2,6 +2,7 @@
 
 mod applications;
 mod cutest;
+pub mod nist;
 
 /// A smooth function, with its cost and gradient written in one body.
 pub trait Formula: Send + Sync + 'static {
