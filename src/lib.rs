@@ -51,7 +51,9 @@
 
 #[cfg(feature = "serde1")]
 mod checkpoint;
+mod confirm;
 mod curve;
+mod domain;
 mod error;
 #[cfg(feature = "serde1")]
 mod format;
@@ -69,13 +71,14 @@ mod vector;
 #[cfg(feature = "serde1")]
 pub use checkpoint::AtomicCheckpoint;
 pub use curve::{Curve, CurveFamily, Line, Parabola};
+pub use domain::PerVariable;
 pub use line_search::CurveLineSearch;
 pub use problem::{
     CostAndGradient, FiniteDifferences, GradientCheck, GradientMismatch, check_gradient,
 };
 pub use rule::{
-    HeavyBall, Iterate, Lbfgs, Momentum, NegativeCurvature, Newton, SelfTuning, Step, StepRule,
-    hessian,
+    HeavyBall, Iterate, Lbfgs, Momentum, NegativeCurvature, Newton, Preconditioned, Preconditioner,
+    SelfTuning, Step, StepRule, hessian,
 };
 pub use search::{Accepted, CurveSearch};
 pub use solver::CurveDescent;

@@ -5,6 +5,7 @@ use argmin::core::{
     Solver, State, TerminationReason,
 };
 
+use crate::confirm::{self, Candidate, Proximity};
 use crate::curve::Parabola;
 use crate::error::{Range, missing};
 use crate::objective::Objective;
@@ -12,7 +13,6 @@ use crate::rule::{Iterate, Step};
 use crate::safeguard;
 use crate::search::{Costs, CurveSearch, Trials};
 use crate::secant::Secant;
-use crate::stop::probe::confirms_minimum;
 use crate::vector::{self, Vector, narrow, wide};
 
 /// The [`CurveSearch`] as an argmin [`LineSearch`], for argmin's own solvers.
@@ -143,6 +143,9 @@ impl<P> CurveLineSearch<P> {
                 secant,
                 scale: vector::norm(&step) / gradient_norm,
                 tangent_length: None,
+                max_step: f64::INFINITY,
+                domain: None,
+                backs_off: false,
                 dimension,
                 index: 0,
                 allowance: u64::MAX,
@@ -164,13 +167,17 @@ impl<P> CurveLineSearch<P> {
 
         // Near a minimum at the origin, the cost underflows before the gradient does.
         let has_underflowed = radius > 0.0 && radius * gradient_norm < vector::smallest::<F>();
+        let candidate = Candidate {
+            x,
+            gradient,
+            cost: wide(cost),
+            extent: radius,
+            total_decrease: 0.0,
+            is_gradient_small: false,
+            is_start: false,
+        };
         if has_underflowed
-            || confirms_minimum(
-                &mut objective,
-                (x, gradient),
-                radius,
-                costs.resolution::<F>(),
-            )?
+            || confirm::examine(&mut objective, &candidate)?.proximity >= Proximity::Near
         {
             return Ok(None);
         }

@@ -1,28 +1,40 @@
-//! The user's problem as the method sees it: every call is checked, and charged to a budget.
+//! The user's problem as the method sees it: penalised, with a reduced gradient, and with every
+//! call checked and charged to a budget.
+
+use std::borrow::Cow;
 
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, Problem};
 
-use crate::vector::{self, Vector, wide};
+use crate::domain::Domain;
+use crate::vector::{self, Vector, narrow, wide};
 
 /// The calls that one point takes: a cost and a gradient.
 pub(crate) const CALLS_PER_POINT: u64 = 2;
 
-pub(crate) struct Objective<'a, O> {
+pub(crate) struct Objective<'a, O, P> {
     problem: &'a mut Problem<O>,
-    dimension: usize,
+    pub dimension: usize,
+    pub domain: Option<&'a Domain<'a, P>>,
     /// The calls of the whole run. argmin's own counts start again after a checkpoint.
     pub calls: u64,
     pub budget: u64,
+    /// Whether an error of the problem's counts as NaN.
+    pub backs_off: bool,
+    /// The latest error that did.
+    pub last_error: Option<Error>,
 }
 
-impl<'a, O> Objective<'a, O> {
-    /// A problem in `dimension` variables, without a budget.
+impl<'a, O, P> Objective<'a, O, P> {
+    /// A plain problem in `dimension` variables, without a budget.
     pub fn new(problem: &'a mut Problem<O>, dimension: usize) -> Self {
         Self {
             problem,
             dimension,
+            domain: None,
             calls: 0,
             budget: u64::MAX,
+            backs_off: false,
+            last_error: None,
         }
     }
 
@@ -33,32 +45,120 @@ impl<'a, O> Objective<'a, O> {
 
     /// Hands the problem to a step rule, and charges the calls that it makes.
     pub fn lend<T>(&mut self, borrower: impl FnOnce(&mut Problem<O>) -> T) -> T {
-        let before = self.counted_by_argmin();
+        let before = counted_by_argmin(self.problem);
         let result = borrower(self.problem);
-        self.calls += self.counted_by_argmin().saturating_sub(before);
+        self.calls += counted_by_argmin(self.problem).saturating_sub(before);
         result
     }
 
-    pub fn counted_by_argmin(&self) -> u64 {
-        self.problem.counts.values().sum()
-    }
-
-    pub fn cost<P, F>(&mut self, x: &P) -> Result<f64, Error>
+    /// The cost, with the penalty.
+    pub fn cost<F: ArgminFloat>(&mut self, x: &P) -> Result<f64, Error>
     where
         O: CostFunction<Param = P, Output = F>,
-        F: ArgminFloat,
+        P: Vector<F>,
     {
-        self.calls += 1;
-        self.problem.cost(x).map(wide)
+        let cost = self.problem.cost(x);
+        let cost = self.charge(cost, F::nan)?;
+        Ok(match self.domain {
+            Some(domain) => wide(cost + narrow(domain.penalty(x))),
+            None => wide(cost),
+        })
     }
 
-    pub fn gradient<P, F>(&mut self, x: &P) -> Result<P, Error>
+    /// The reduced gradient.
+    pub fn gradient<F: ArgminFloat>(&mut self, x: &P) -> Result<P, Error>
+    where
+        O: Gradient<Param = P, Gradient = P>,
+        P: Vector<F>,
+    {
+        let mut gradient = self.smooth_gradient(x)?;
+        if let Some(domain) = self.domain {
+            domain.reduce(x, &mut gradient);
+        }
+        Ok(gradient)
+    }
+
+    /// The user's own gradient.
+    fn smooth_gradient<F: ArgminFloat>(&mut self, x: &P) -> Result<P, Error>
+    where
+        O: Gradient<Param = P, Gradient = P>,
+        P: Vector<F>,
+    {
+        let gradient = self.problem.gradient(x);
+        let gradient = self.charge(gradient, || vector::filled(x, f64::NAN))?;
+        vector::admit("the gradient", gradient, (x, self.dimension))
+    }
+
+    /// The user's own gradient at `x`, where the reduced one is `g`.
+    pub fn smooth_gradient_at<'g, F>(&mut self, (x, g): (&P, &'g P)) -> Result<Cow<'g, P>, Error>
     where
         O: Gradient<Param = P, Gradient = P>,
         P: Vector<F>,
         F: ArgminFloat,
     {
-        self.calls += 1;
-        vector::admit("the gradient", self.problem.gradient(x)?, self.dimension)
+        match self.domain {
+            Some(_) => self.smooth_gradient(x).map(Cow::Owned),
+            None => Ok(Cow::Borrowed(g)),
+        }
     }
+
+    /// The change of the user's gradient over the short step `p` from `x`, where it is `g`: about
+    /// `H·p`. A step that would cross a bound starts further back, which takes a second gradient.
+    pub fn gradient_change<F>(&mut self, (x, g): (&P, &P), mut p: P) -> Result<P, Error>
+    where
+        O: Gradient<Param = P, Gradient = P>,
+        P: Vector<F>,
+        F: ArgminFloat,
+    {
+        let mut start = None;
+        vector::blend(1.0, &mut p, 1.0, x);
+        let mut end = p;
+        if let Some(domain) = self.domain {
+            let mut overshoot = end.clone();
+            domain.clamp(&mut end);
+            vector::blend(1.0, &mut overshoot, -1.0, &end);
+            if vector::norm(&overshoot) > 0.0 {
+                domain.clamp(start.insert(x.sub(&overshoot)));
+            }
+        }
+        let mut change = self.smooth_gradient(&end)?;
+        let at_start = start
+            .map(|start| self.smooth_gradient(&start))
+            .transpose()?;
+        vector::blend(1.0, &mut change, -1.0, at_start.as_ref().unwrap_or(g));
+        Ok(change)
+    }
+
+    /// `‖g‖∞` at `x`, with the gradient projected onto the bounds.
+    pub fn steepness<F: ArgminFloat>(&self, (x, g): (&P, &P)) -> f64
+    where
+        P: Vector<F>,
+    {
+        match self.domain {
+            Some(domain) => vector::max_norm(&domain.projected_gradient((x, g))),
+            None => vector::max_norm(g),
+        }
+    }
+
+    /// The most calls that [`gradient_change`](Self::gradient_change) makes.
+    pub fn calls_per_change(&self) -> u64 {
+        1 + u64::from(self.domain.is_some())
+    }
+
+    #[inline(always)]
+    fn charge<T>(&mut self, result: Result<T, Error>, nan: impl FnOnce() -> T) -> Result<T, Error> {
+        self.calls += 1;
+        match result {
+            Err(error) if self.backs_off => {
+                self.last_error = Some(error);
+                Ok(nan())
+            }
+            result => result,
+        }
+    }
+}
+
+/// The calls that this executor has made.
+pub(crate) fn counted_by_argmin<O>(problem: &Problem<O>) -> u64 {
+    problem.counts.values().sum()
 }

@@ -119,16 +119,17 @@ pub(crate) fn path<'a, P: Vector<F>, C, F: ArgminFloat>(
     }
 
     // A bend is as long as the variables are large, for it must work where the gradient is zero.
-    let gradient_step = downhill(at.scale);
+    let scale = at.scale.min(at.max_step / at.secant.gradient_norm);
+    let gradient_step = downhill(scale);
     let cut = match fixed_tangent {
-        None => (MAX_STEP_RATIO * gradient_step.norm / proposed.norm).min(1.0),
+        None => ((MAX_STEP_RATIO * gradient_step.norm).min(at.max_step) / proposed.norm).min(1.0),
         Some(_) => 1.0,
     };
     let along_s = Direction::combine([cut, cut * beta], downhill(alpha), along_v);
     let g_f = match fixed_tangent.or(at.tangent_length) {
         Some(g_f) => g_f,
-        None if along_s.slope < MIN_DESCENT * gradient_step.slope => SHORT_TANGENT * at.scale,
-        None => at.scale,
+        None if along_s.slope < MIN_DESCENT * gradient_step.slope => SHORT_TANGENT * scale,
+        None => scale,
     };
     Ok(Some(Path {
         curve: Curve {

@@ -4,7 +4,9 @@
 
 use std::marker::PhantomData;
 
-use serde::{Deserialize, Serialize};
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{Error, MapAccess, SeqAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::stop::Outcome;
 
@@ -103,6 +105,8 @@ frozen! {
         Generic(TwoLoop<P>),
         Double(Sweeps<D>),
         Single(Sweeps<S>),
+        /// Format 2. A rule may be stored without the solver, so this variant is its version.
+        Indexed { last_index: Option<u64>, pairs: Pairs<P, D, S> },
     }
 
     pub struct TwoLoop<P> { pub pairs: Vec<Pair<P>>, pub scale: f64 }
@@ -127,14 +131,105 @@ frozen! {
     }
 
     pub struct Diagonal<V> { pub entries: V, pub score: f64 }
+}
 
-    pub struct CurveDescent<R, C> {
-        pub format: Version,
-        pub rule: R,
-        pub family: C,
-        pub settings: Settings,
-        pub run: Option<Run>,
-        pub stop: Option<Stop>,
+// What format 2 adds.
+frozen! {
+    pub enum Pairs<P, D, S> {
+        Generic(TwoLoop<P>, Option<Diagonal<[P; 2]>>),
+        Double(Sweeps<D>),
+        Single(Sweeps<S>),
+    }
+
+    /// `B` is `()` or a `PerVariable`.
+    pub struct Additions<B> {
+        pub gap: Option<f64>,
+        pub backs_off: bool,
+        pub bounds: Option<[f64; 2]>,
+        pub weight: Option<f64>,
+        pub run: Option<RunAdditions>,
+        pub per_variable: B,
+    }
+
+    pub struct RunAdditions { pub first_cost: f64, pub schedule: Schedule }
+
+    pub struct Schedule { pub calls: u64, pub cost: f64, pub price: u64, pub wait: u64, pub idle: u32 }
+
+    pub struct PerVariable<P> { pub bounds: Option<[P; 2]>, pub weights: Option<P> }
+}
+
+/// The solver. Each format appends to the one before.
+#[derive(Serialize, Deserialize)]
+pub struct CurveDescent<R, C, B> {
+    pub format: Version,
+    pub rule: R,
+    pub family: C,
+    pub settings: Settings,
+    pub run: Option<Run>,
+    pub stop: Option<Stop>,
+    /// Absent in format 1.
+    pub additions: Option<Additions<B>>,
+}
+
+/// A solver in any format. An encoding without names can tell where it ends only by its version.
+pub struct AnyFormat<R, C, B>(pub CurveDescent<R, C, B>);
+
+impl<'de, R: Deserialize<'de>, C: Deserialize<'de>, B: Deserialize<'de>> Deserialize<'de>
+    for AnyFormat<R, C, B>
+{
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        const FIELDS: [&str; 7] = [
+            "format",
+            "rule",
+            "family",
+            "settings",
+            "run",
+            "stop",
+            "additions",
+        ];
+        deserializer
+            .deserialize_struct("CurveDescent", &FIELDS, Reader(PhantomData))
+            .map(Self)
+    }
+}
+
+struct Reader<T>(PhantomData<T>);
+
+impl<'de, R: Deserialize<'de>, C: Deserialize<'de>, B: Deserialize<'de>> Visitor<'de>
+    for Reader<CurveDescent<R, C, B>>
+{
+    type Value = CurveDescent<R, C, B>;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("a CurveDescent")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, fields: A) -> Result<Self::Value, A::Error> {
+        CurveDescent::deserialize(MapAccessDeserializer::new(fields))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut fields: A) -> Result<Self::Value, A::Error> {
+        fn next<'de, T: Deserialize<'de>, A: SeqAccess<'de>>(
+            fields: &mut A,
+        ) -> Result<T, A::Error> {
+            fields
+                .next_element()?
+                .ok_or_else(|| A::Error::custom("the solver ends too early"))
+        }
+        let format: Version = next(&mut fields)?;
+        Ok(CurveDescent {
+            format,
+            rule: next(&mut fields)?,
+            family: next(&mut fields)?,
+            settings: next(&mut fields)?,
+            run: next(&mut fields)?,
+            stop: next(&mut fields)?,
+            additions: if format.0 >= 2 {
+                next(&mut fields)?
+            } else {
+                None
+            },
+        })
     }
 }
 
@@ -145,7 +240,7 @@ frozen! {
 pub struct Version(pub u32);
 
 impl Version {
-    pub const LATEST: Self = Self(1);
+    pub const LATEST: Self = Self(2);
 }
 
 impl From<Version> for u32 {

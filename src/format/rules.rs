@@ -71,11 +71,17 @@ fn write_lbfgs<P>(rule: &Lbfgs<P>) -> layout::Lbfgs<&P, &[f64], &[f32]> {
             diagonal: rule.options.diagonal,
             conjugation: rule.options.conjugation,
         },
-        history: rule.history.as_ref().map(|history| match history {
-            History::Generic(pairs) => layout::History::Generic(write_two_loop(pairs)),
-            History::Double(pairs) => layout::History::Double(write_sweeps(pairs)),
-            History::Single(pairs) => layout::History::Single(write_sweeps(pairs)),
-        }),
+        history: rule
+            .history
+            .as_ref()
+            .map(|history| layout::History::Indexed {
+                last_index: rule.last_index,
+                pairs: match history {
+                    History::Generic(pairs) => write_two_loop(pairs),
+                    History::Double(pairs) => layout::Pairs::Double(write_sweeps(pairs)),
+                    History::Single(pairs) => layout::Pairs::Single(write_sweeps(pairs)),
+                },
+            }),
     }
 }
 
@@ -86,25 +92,37 @@ fn read_lbfgs<P>(stored: layout::Lbfgs<P, Vec<f64>, Vec<f32>>) -> Result<Lbfgs<P
     if let Some(memory) = stored.options.memory {
         rule = rule.with_memory(memory)?;
     }
-    rule.history = match stored.history {
-        None => None,
-        Some(layout::History::Generic(pairs)) => Some(History::Generic(read_two_loop(pairs))),
-        Some(layout::History::Double(pairs)) => Some(History::Double(read_sweeps(pairs)?)),
-        Some(layout::History::Single(pairs)) => Some(History::Single(read_sweeps(pairs)?)),
+    let pairs;
+    (rule.last_index, pairs) = match stored.history {
+        None => return Ok(rule),
+        Some(layout::History::Generic(pairs)) => (None, layout::Pairs::Generic(pairs, None)),
+        Some(layout::History::Double(pairs)) => (None, layout::Pairs::Double(pairs)),
+        Some(layout::History::Single(pairs)) => (None, layout::Pairs::Single(pairs)),
+        Some(layout::History::Indexed { last_index, pairs }) => (last_index, pairs),
     };
+    rule.history = Some(match pairs {
+        layout::Pairs::Generic(pairs, diagonal) => History::Generic(TwoLoop {
+            diagonal: diagonal.map(read_diagonal),
+            ..read_two_loop(pairs)
+        }),
+        layout::Pairs::Double(pairs) => History::Double(read_sweeps(pairs)?),
+        layout::Pairs::Single(pairs) => History::Single(read_sweeps(pairs)?),
+    });
     Ok(rule)
 }
 
-fn write_two_loop<P>(history: &TwoLoop<P>) -> layout::TwoLoop<&P> {
+fn write_two_loop<P, D, S>(history: &TwoLoop<P>) -> layout::Pairs<&P, D, S> {
     let pairs = history.pairs.iter().map(|pair| layout::Pair {
         p: &pair.p,
         y: &pair.y,
         scalars: write_scalars(pair.scalars),
     });
-    layout::TwoLoop {
-        pairs: pairs.collect(),
-        scale: history.scale,
-    }
+    let diagonal = history.diagonal.as_ref().map(|diagonal| layout::Diagonal {
+        entries: diagonal.entries.each_ref(),
+        score: diagonal.score,
+    });
+    let (pairs, scale) = (pairs.collect(), history.scale);
+    layout::Pairs::Generic(layout::TwoLoop { pairs, scale }, diagonal)
 }
 
 fn read_two_loop<P>(history: layout::TwoLoop<P>) -> TwoLoop<P> {
@@ -114,6 +132,7 @@ fn read_two_loop<P>(history: layout::TwoLoop<P>) -> TwoLoop<P> {
         scalars: read_scalars(pair.scalars),
     });
     TwoLoop {
+        diagonal: None,
         pairs: pairs.collect(),
         scale: history.scale,
     }

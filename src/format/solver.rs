@@ -1,21 +1,26 @@
 //! Converts the solver and the searches to and from their layouts.
 
 use argmin::core::{Error, LineSearch};
+use serde::Deserialize;
+use serde::de::value::{self, UnitDeserializer};
 
 use super::{layout, require, stored_by};
+use crate::confirm::Schedule;
+use crate::domain::PerVariable;
 use crate::line_search::CurveLineSearch;
 use crate::safeguard::GradientStep;
 use crate::search::{Costs, CurveSearch, Method};
 use crate::secant::Secant;
-use crate::solver::CurveDescent;
 use crate::solver::run::Run;
-use crate::stop::{Stop, StopTest, Tolerances, Watchdog};
+use crate::solver::{CurveDescent, Settings};
+use crate::stop::{Start, Stop, Tolerances, Watchdog};
 
-stored_by!(<R, C;> CurveDescent<R, C>, write_solver, read_solver);
+stored_by!(<R, C, B;> CurveDescent<R, C, B>, write_solver, read_solver);
+stored_by!(<P;> PerVariable<P>, write_per_variable, read_per_variable);
 stored_by!(<;> CurveSearch, write_search, read_search);
 stored_by!(<P;> CurveLineSearch<P>, write_line_search, read_line_search);
 
-fn write_solver<R, C>(solver: &CurveDescent<R, C>) -> layout::CurveDescent<&R, &C> {
+fn write_solver<R, C, B>(solver: &CurveDescent<R, C, B>) -> layout::CurveDescent<&R, &C, &B> {
     let settings = &solver.settings;
     layout::CurveDescent {
         format: layout::Version::LATEST,
@@ -31,14 +36,58 @@ fn write_solver<R, C>(solver: &CurveDescent<R, C>) -> layout::CurveDescent<&R, &
             outcome: stop.outcome,
             message: stop.message.clone(),
         }),
+        additions: Some(layout::Additions {
+            gap: settings.tolerances.gap,
+            backs_off: settings.backs_off,
+            bounds: settings.uniform.bounds,
+            weight: settings.uniform.weight,
+            run: solver.run.as_ref().map(|run| {
+                let Schedule {
+                    calls,
+                    cost,
+                    price,
+                    wait,
+                    idle,
+                } = run.schedule;
+                layout::RunAdditions {
+                    first_cost: run.start.cost,
+                    schedule: layout::Schedule {
+                        calls,
+                        cost,
+                        price,
+                        wait,
+                        idle,
+                    },
+                }
+            }),
+            per_variable: &solver.per_variable,
+        }),
     }
 }
 
-fn read_solver<R, C>(stored: layout::CurveDescent<R, C>) -> Result<CurveDescent<R, C>, Error> {
-    let (settings, tolerances) = (stored.settings.search, stored.settings.tolerances);
-    let mut solver = CurveDescent::new(stored.rule)
-        .with_curve(stored.family)
-        .with_search(read_search(settings)?);
+fn read_solver<'de, R, C, B: Deserialize<'de>>(
+    layout::AnyFormat(stored): layout::AnyFormat<R, C, B>,
+) -> Result<CurveDescent<R, C, B>, Error> {
+    let additions = match stored.additions {
+        Some(additions) => additions,
+        None => layout::Additions {
+            gap: None,
+            backs_off: false,
+            bounds: None,
+            weight: None,
+            run: None,
+            per_variable: B::deserialize(UnitDeserializer::<value::Error>::new())?,
+        },
+    };
+    let tolerances = stored.settings.tolerances;
+    let mut solver = CurveDescent::assemble(
+        stored.rule,
+        stored.family,
+        additions.per_variable,
+        Settings::default(),
+    )
+    .with_search(read_search(stored.settings.search)?)
+    .with_error_backoff(additions.backs_off);
     macro_rules! set {
         ($($builder:ident($value:expr)),*) => {$(
             if let Some(value) = $value {
@@ -52,12 +101,33 @@ fn read_solver<R, C>(stored: layout::CurveDescent<R, C>) -> Result<CurveDescent<
         with_tolerance_grad_relative(tolerances.relative_gradient),
         with_tolerance_cost(tolerances.cost),
         with_tolerance_step(tolerances.step),
-        with_max_evaluations(tolerances.evaluations)
+        with_max_evaluations(tolerances.evaluations),
+        with_tolerance_gap(additions.gap),
+        with_l1_regularization(additions.weight)
     );
+    if let Some([lower, upper]) = additions.bounds {
+        solver = solver.with_uniform_bounds(lower, upper)?;
+    }
     solver.settings.tolerances.default_iterations = tolerances.default_iterations;
-    solver.run = stored.run.map(read_run).transpose()?;
+    solver.run = stored
+        .run
+        .map(|run| read_run(run, additions.run))
+        .transpose()?;
     solver.stop = (stored.stop).map(|layout::Stop { outcome, message }| Stop { outcome, message });
     Ok(solver)
+}
+
+fn write_per_variable<P>(vectors: &PerVariable<P>) -> layout::PerVariable<&P> {
+    layout::PerVariable {
+        bounds: vectors.bounds.as_ref().map(<[P; 2]>::each_ref),
+        weights: vectors.weights.as_ref(),
+    }
+}
+
+/// The solver checks these vectors when it resumes, for only then does it know their operations.
+fn read_per_variable<P>(stored: layout::PerVariable<P>) -> Result<PerVariable<P>, Error> {
+    let layout::PerVariable { bounds, weights } = stored;
+    Ok(PerVariable { bounds, weights })
 }
 
 fn write_tolerances(tolerances: &Tolerances) -> layout::Tolerances {
@@ -98,8 +168,8 @@ fn write_run(run: &Run, tolerances: &Tolerances) -> layout::Run {
         },
         test: layout::StopTest {
             tolerances: write_tolerances(tolerances),
-            first_gradient: run.test.first_gradient,
-            first_size: run.test.first_size,
+            first_gradient: run.start.gradient,
+            first_size: run.start.size,
             length: run.dimension,
         },
         watchdog: layout::Watchdog {
@@ -110,9 +180,9 @@ fn write_run(run: &Run, tolerances: &Tolerances) -> layout::Run {
     }
 }
 
-fn read_run(run: layout::Run) -> Result<Run, Error> {
+fn read_run(run: layout::Run, additions: Option<layout::RunAdditions>) -> Result<Run, Error> {
     /// No run counts this far, and sums of such counts cannot overflow.
-    const MAX_COUNT: u64 = 1 << 56;
+    const MAX_COUNT: u64 = 1 << 48;
 
     let (secant, level, test, watchdog) = (run.secant, run.costs.level, run.test, run.watchdog);
     let counts = [
@@ -127,7 +197,43 @@ fn read_run(run: layout::Run) -> Result<Run, Error> {
         test.first_gradient,
         test.first_size,
     ];
-    let is_sound = counts.iter().all(|&count| count < MAX_COUNT)
+    // Format 1 has no first cost. With none of the decrease counted, the stop test is stricter.
+    let (first_cost, schedule) = match additions {
+        Some(layout::RunAdditions {
+            first_cost,
+            schedule,
+        }) => {
+            let layout::Schedule {
+                calls,
+                cost,
+                price,
+                wait,
+                idle,
+            } = schedule;
+            (
+                first_cost,
+                Schedule {
+                    calls,
+                    cost,
+                    price,
+                    wait,
+                    idle,
+                },
+            )
+        }
+        None => (
+            level.reference,
+            Schedule::new(
+                run.evaluations,
+                level.lowest,
+                run.length.min(MAX_COUNT as usize),
+            ),
+        ),
+    };
+    let is_sound = counts
+        .iter()
+        .chain(&[schedule.calls, schedule.price, schedule.wait])
+        .all(|&count| count < MAX_COUNT)
         && sizes.iter().all(|size| size.is_finite() && *size >= 0.0)
         && run.length > 0;
     require(is_sound, "run")?;
@@ -154,11 +260,13 @@ fn read_run(run: layout::Run) -> Result<Run, Error> {
             magnitude: level.magnitude,
             window: run.costs.window.into(),
         },
-        test: StopTest {
-            first_gradient: test.first_gradient,
-            first_size: test.first_size,
-            dimension: run.length,
+        start: Start {
+            cost: first_cost,
+            gradient: test.first_gradient,
+            size: test.first_size,
         },
+        schedule,
+        executor_calls: None,
         watchdog: Watchdog {
             lowest_gradient: watchdog.lowest_gradient,
             busy_steps: watchdog.busy_steps,

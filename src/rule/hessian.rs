@@ -6,6 +6,7 @@ use argmin_math::ArgminDot;
 
 use super::Iterate;
 use crate::error::invalid;
+use crate::objective::Objective;
 use crate::vector::{self, Vector, storage};
 
 /// The matrix from argmin's [`Hessian`] trait, evaluated once an iteration. It is only ever
@@ -41,10 +42,13 @@ pub trait HessianProduct {
     ) -> Result<Self::Param, Error>;
 }
 
+use sealed::Operator;
 pub(super) use sealed::Source;
 
 mod sealed {
     use super::{Error, Iterate, Problem};
+
+    pub type Operator<'a, O, P> = Box<dyn Fn(&mut Problem<O>, &P) -> Result<P, Error> + 'a>;
 
     #[diagnostic::on_unimplemented(
         note = "`hessian::Matrix` needs argmin's `Hessian`, and `hessian::Products` needs `HessianProduct`; `hessian::Differences` needs only the gradient"
@@ -54,10 +58,10 @@ mod sealed {
         const IS_FREE: bool = false;
 
         /// The map `v ↦ H·v` at `at`.
-        fn operator(
+        fn operator<'a>(
             problem: &mut Problem<O>,
-            at: &Iterate<P>,
-        ) -> Result<impl FnMut(&P) -> Result<P, Error>, Error>;
+            at: &'a Iterate<'a, P>,
+        ) -> Result<Operator<'a, O, P>, Error>;
     }
 }
 
@@ -69,16 +73,18 @@ where
 {
     const IS_FREE: bool = true;
 
-    fn operator(
+    fn operator<'a>(
         problem: &mut Problem<O>,
-        at: &Iterate<P>,
-    ) -> Result<impl FnMut(&P) -> Result<P, Error>, Error> {
+        at: &'a Iterate<'a, P>,
+    ) -> Result<Operator<'a, O, P>, Error> {
         let (matrix, n) = (problem.hessian(at.param)?, at.dimension);
         match storage::shape::<_, F>(&matrix) {
             Some((rows, columns)) if (rows, columns) != (n, n) => Err(invalid(format!(
                 "the Hessian is {rows}×{columns}, but the parameter has length {n}"
             ))),
-            _ => Ok(move |v: &P| vector::admit("the Hessian product", matrix.dot(v), n)),
+            _ => Ok(Box::new(move |_, v| {
+                vector::admit("the Hessian product", matrix.dot(v), (v, n))
+            })),
         }
     }
 }
@@ -89,15 +95,15 @@ where
     P: Vector<F>,
     F: ArgminFloat,
 {
-    fn operator(
-        problem: &mut Problem<O>,
-        at: &Iterate<P>,
-    ) -> Result<impl FnMut(&P) -> Result<P, Error>, Error> {
-        Ok(move |v: &P| {
+    fn operator<'a>(
+        _: &mut Problem<O>,
+        at: &'a Iterate<'a, P>,
+    ) -> Result<Operator<'a, O, P>, Error> {
+        Ok(Box::new(move |problem, v| {
             let multiply = |problem: &O| problem.hessian_product(at.param, v);
             let product = problem.problem("hessian_product_count", multiply)?;
-            vector::admit("the Hessian product", product, at.dimension)
-        })
+            vector::admit("the Hessian product", product, (v, at.dimension))
+        }))
     }
 }
 
@@ -107,17 +113,25 @@ where
     P: Vector<F>,
     F: ArgminFloat,
 {
-    fn operator(
+    fn operator<'a>(
         problem: &mut Problem<O>,
-        at: &Iterate<P>,
-    ) -> Result<impl FnMut(&P) -> Result<P, Error>, Error> {
+        at: &'a Iterate<'a, P>,
+    ) -> Result<Operator<'a, O, P>, Error> {
         // √ε balances the truncation error of a forward difference against its rounding error.
         let distance = vector::epsilon::<F>().sqrt() * at.size();
-        Ok(move |v: &P| {
+        let gradient = objective(problem, at).smooth_gradient_at((at.param, at.gradient))?;
+        Ok(Box::new(move |problem, v| {
             let h = distance / vector::norm(v);
-            let nearby = at.param.add(&vector::scaled(h, v));
-            let gradient = vector::admit("the gradient", problem.gradient(&nearby)?, at.dimension)?;
-            Ok(vector::scaled(h.recip(), &gradient.sub(at.gradient)))
-        })
+            let step = vector::scaled(h, v);
+            let change = objective(problem, at).gradient_change((at.param, &gradient), step)?;
+            Ok(vector::scaled(h.recip(), &change))
+        }))
     }
+}
+
+/// The problem, with the run's domain and its way with errors.
+fn objective<'a, O, P>(problem: &'a mut Problem<O>, at: &Iterate<'a, P>) -> Objective<'a, O, P> {
+    let mut objective = Objective::new(problem, at.dimension);
+    (objective.domain, objective.backs_off) = (at.domain, at.backs_off);
+    objective
 }

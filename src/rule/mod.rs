@@ -5,16 +5,19 @@ mod heavy_ball;
 pub mod hessian;
 pub(crate) mod lbfgs;
 mod newton;
+mod preconditioner;
 mod self_tuning;
 
 use std::borrow::Cow;
 
 use argmin::core::{Error, Problem};
 
+use crate::domain::Domain;
 use crate::secant::Secant;
 pub use heavy_ball::{HeavyBall, Momentum};
 pub use lbfgs::Lbfgs;
 pub use newton::{NegativeCurvature, Newton};
+pub use preconditioner::{Preconditioned, Preconditioner};
 pub use self_tuning::SelfTuning;
 
 /// Proposes the step `s` at which a curve ends, for a problem `O` with parameters `P` of
@@ -71,6 +74,11 @@ pub struct Iterate<'a, P> {
     pub(crate) scale: f64,
     /// The user's `g_f`, which overrides a rule's.
     pub(crate) tangent_length: Option<f64>,
+    /// The longest step that makes sense here.
+    pub(crate) max_step: f64,
+    pub(crate) domain: Option<&'a Domain<'a, P>>,
+    /// Whether an error of the problem's counts as NaN.
+    pub(crate) backs_off: bool,
     pub(crate) dimension: usize,
     /// The number of steps that led here.
     pub(crate) index: u64,
@@ -84,7 +92,8 @@ impl<'a, P> Iterate<'a, P> {
         self.param
     }
 
-    /// The gradient `g` at `x`. It is finite and as long as `x`.
+    /// The gradient `g` at `x`. It is finite and as long as `x`. With bounds or an L1 penalty it is
+    /// the reduced gradient, which is zero for the variables that are held.
     pub fn gradient(&self) -> &'a P {
         self.gradient
     }
@@ -153,11 +162,16 @@ impl<'a, P: Clone> Step<'a, P> {
         }
     }
 
+    /// Asks the tuned search for the minimum along the step, not just for a lower point. That costs
+    /// about one more cost. It suits a step whose length is a guess, and conjugate directions.
+    #[must_use]
+    pub fn with_exact_search(mut self) -> Self {
+        self.wants_exact = true;
+        self
+    }
+
     /// The step `−scale·g`, where there is nothing better to go on.
     pub(crate) fn steepest_descent(scale: f64) -> Self {
-        Self {
-            wants_exact: true,
-            ..Self::heavy_ball(scale, 0.0)
-        }
+        Self::heavy_ball(scale, 0.0).with_exact_search()
     }
 }

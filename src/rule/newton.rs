@@ -4,9 +4,10 @@ use std::marker::PhantomData;
 
 use argmin::core::{ArgminFloat, Error, Problem};
 
-use super::conjugate_gradients::{Solve, solve};
+use super::conjugate_gradients::{Map, Solve, System};
 use super::hessian::Source;
-use super::{Form, Iterate, Step, StepRule};
+use super::preconditioner::precondition;
+use super::{Form, Iterate, Preconditioned, Preconditioner, Step, StepRule};
 use crate::vector::{self, Vector};
 
 /// Far from a minimum, products that cost evaluations buy no more accuracy than this.
@@ -43,21 +44,29 @@ impl<H> Newton<H> {
     /// Solves `H·s = −g`. The error is in proportion to `‖g‖`, which keeps convergence quadratic.
     fn solve<O, P: Vector<F>, F: ArgminFloat>(
         &mut self,
-        multiply: &mut impl FnMut(&P) -> Result<P, Error>,
-        at: &Iterate<P>,
-    ) -> Result<Solve<P>, Error>
-    where
-        H: Source<O, P, F>,
-    {
-        self.steepest = self.steepest.max(at.secant.gradient_norm);
+        problem: &mut Problem<O>,
+        system: &System<O, P>,
+    ) -> Result<Solve<P>, Error> {
+        let (gradient, norm) = (system.at.gradient, system.at.secant.gradient_norm);
+        self.steepest = self.steepest.max(norm);
         let tightest = vector::epsilon::<F>().sqrt();
-        let tolerance = match H::IS_FREE {
+        let tolerance = match system.is_free {
             true => tightest,
-            false => (at.secant.gradient_norm / self.steepest)
-                .min(LOOSEST_TOLERANCE)
-                .max(tightest),
+            false => (norm / self.steepest).min(LOOSEST_TOLERANCE).max(tightest),
         };
-        solve(multiply, &vector::scaled(-1.0, at.gradient), tolerance, at)
+        system.solve(problem, &vector::scaled(-1.0, gradient), tolerance)
+    }
+}
+
+fn system<'a, O, P, F, H: Source<O, P, F>>(
+    at: &'a Iterate<P>,
+    multiply: Map<'a, O, P>,
+) -> System<'a, O, P> {
+    System {
+        at,
+        multiply,
+        precondition: None,
+        is_free: H::IS_FREE,
     }
 }
 
@@ -68,12 +77,34 @@ where
     F: ArgminFloat,
 {
     fn propose(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
-        let newton = self.solve(&mut H::operator(problem, at)?, at)?;
+        let multiply = H::operator(problem, at)?;
+        let newton = self.solve(problem, &system::<O, P, F, H>(at, &multiply))?;
         Ok(newton.into_step(at.scale))
     }
 
     fn restart(&mut self) {
         self.steepest = 0.0;
+    }
+}
+
+impl<O, P, F, H> StepRule<O, P, F> for Preconditioned<Newton<H>>
+where
+    O: Preconditioner<Param = P>,
+    H: Source<O, P, F>,
+    P: Vector<F>,
+    F: ArgminFloat,
+{
+    fn propose(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
+        let multiply = H::operator(problem, at)?;
+        let system = System {
+            precondition: Some(&|problem, v| precondition(problem, at, v)),
+            ..system::<O, P, F, H>(at, &multiply)
+        };
+        Ok(self.0.solve(problem, &system)?.into_step(at.scale))
+    }
+
+    fn restart(&mut self) {
+        StepRule::<O, P, F>::restart(&mut self.0);
     }
 }
 
@@ -102,12 +133,12 @@ impl<H> NegativeCurvature<H> {
 
 /// Looks for negative curvature that the gradient has no part in. Conjugate gradients cannot
 /// converge on an indefinite system without meeting it, if the right-hand side has a part in it.
-fn hidden_descent<P: Vector<F>, F: ArgminFloat>(
-    multiply: &mut impl FnMut(&P) -> Result<P, Error>,
-    at: &Iterate<P>,
-) -> Result<Option<P>, Error> {
+fn hidden_descent<O, P: Vector<F>, F: ArgminFloat>(
+    problem: &mut Problem<O>,
+    system: &System<O, P>,
+) -> Result<Solve<P>, Error> {
     let tolerance = vector::epsilon::<F>().sqrt();
-    Ok(solve(multiply, &vector::irregular(at.param), tolerance, at)?.descent)
+    system.solve(problem, &vector::irregular(system.at.param, 0), tolerance)
 }
 
 impl<O, P, F, H> StepRule<O, P, F> for NegativeCurvature<H>
@@ -117,10 +148,11 @@ where
     F: ArgminFloat,
 {
     fn propose(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
-        let mut multiply = H::operator(problem, at)?;
-        let mut newton = self.newton.solve(&mut multiply, at)?;
+        let multiply = H::operator(problem, at)?;
+        let system = system::<O, P, F, H>(at, &multiply);
+        let mut newton = self.newton.solve(problem, &system)?;
         let descent = match newton.descent.take() {
-            None => hidden_descent(&mut multiply, at)?,
+            None => hidden_descent(problem, &system)?.descent,
             found => found,
         };
         let Some(descent) = descent else {
@@ -144,9 +176,12 @@ where
     }
 
     fn is_saddle(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<bool, Error> {
+        // What the budget leaves unexamined may be a saddle point.
         if at.allowance == 0 {
-            return Ok(false);
+            return Ok(true);
         }
-        Ok(hidden_descent(&mut H::operator(problem, at)?, at)?.is_some())
+        let multiply = H::operator(problem, at)?;
+        let found = hidden_descent(problem, &system::<O, P, F, H>(at, &multiply))?;
+        Ok(found.descent.is_some() || found.is_cut_short)
     }
 }

@@ -1,9 +1,11 @@
 //! The heavy-ball step that chooses its own coefficients.
 
-use argmin::core::{Error, Problem};
+use argmin::core::{ArgminFloat, Error, Problem};
 
-use super::{Iterate, Step, StepRule};
+use super::preconditioner::{first_step, precondition};
+use super::{Iterate, Preconditioned, Preconditioner, Step, StepRule};
 use crate::secant::Secant;
+use crate::vector::{self, Vector, dot};
 
 /// The curvature along `g` is taken as this many times `yᵀy / pᵀy`. Anything above 1 makes the
 /// model convex; the margin keeps the steps short enough to need no correction.
@@ -40,13 +42,11 @@ impl SelfTuning {
     pub fn new() -> Self {
         Self::default()
     }
-}
 
-impl<O, P: Clone, F> StepRule<O, P, F> for SelfTuning {
-    fn propose(&mut self, _: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
-        let Some(scale) = at.secant.scale() else {
-            return Ok(Step::steepest_descent(at.scale));
-        };
+    /// α and β for the step after `secant`, and whether to search exactly. `None` is a restart.
+    #[inline(always)]
+    fn coefficients(&mut self, secant: &Secant) -> Option<([f64; 2], bool)> {
+        let scale = secant.scale()?;
         let jump = self
             .last_scale
             .replace(scale)
@@ -54,22 +54,77 @@ impl<O, P: Clone, F> StepRule<O, P, F> for SelfTuning {
         self.roughness = ROUGHNESS_DECAY * self.roughness + (1.0 - ROUGHNESS_DECAY) * jump;
         let is_rough = self.roughness > ROUGH;
 
-        let overlap = 1.0 - at.secant.cos_gy * at.secant.change_norm / at.secant.gradient_norm;
+        let overlap = 1.0 - secant.cos_gy * secant.change_norm / secant.gradient_norm;
         if is_rough && overlap.abs() > MAX_OVERLAP && self.steps_since_restart > 1 {
             self.steps_since_restart = 0;
-            return Ok(Step::steepest_descent(at.scale));
+            return None;
         }
         self.steps_since_restart = self.steps_since_restart.saturating_add(1);
+        Some((
+            model_minimum(secant),
+            is_rough || self.steps_since_restart <= EXACT_STEPS,
+        ))
+    }
+}
 
-        let [alpha, beta] = model_minimum(&at.secant);
-        Ok(Step {
-            wants_exact: is_rough || self.steps_since_restart <= EXACT_STEPS,
-            ..Step::heavy_ball(alpha, beta)
+impl<O, P: Clone, F> StepRule<O, P, F> for SelfTuning {
+    fn propose(&mut self, _: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
+        Ok(match self.coefficients(&at.secant) {
+            Some(([alpha, beta], wants_exact)) => Step {
+                wants_exact,
+                ..Step::heavy_ball(alpha, beta)
+            },
+            None => Step::steepest_descent(at.scale),
         })
     }
 
     fn restart(&mut self) {
         *self = Self::new();
+    }
+}
+
+/// The same rule in the variables `M^½·x`, where the step is `−α·M⁻¹g + β·p`.
+impl<O, P, F> StepRule<O, P, F> for Preconditioned<SelfTuning>
+where
+    O: Preconditioner<Param = P>,
+    P: Vector<F>,
+    F: ArgminFloat,
+{
+    fn propose(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
+        let mut step = precondition(problem, at, at.gradient)?;
+        let Some((x0, g0)) = at.previous() else {
+            return Ok(first_step(at, &step));
+        };
+        let (g, g_norm) = vector::unit(at.gradient);
+        let (y, y_norm) = vector::unit(&at.gradient.sub(g0));
+        let g_weight = (dot(&g, &step) / g_norm).sqrt();
+        let y_weight = dot(&y, &precondition(problem, at, &y)?).sqrt();
+        // The step's norm in these variables is unknown, but it cancels from α and β.
+        let plain = &at.secant;
+        let secant = Secant {
+            gradient_norm: g_norm * g_weight,
+            change_norm: y_norm * y_weight,
+            step_norm: plain.step_norm * plain.cos_py / y_weight,
+            cos_gp: plain.cos_gp / plain.cos_py * y_weight / g_weight,
+            cos_gy: dot(&y, &step) / (g_norm * g_weight * y_weight),
+            cos_py: plain.cos_py.signum(),
+            ..*plain
+        };
+        let Some(([alpha, beta], wants_exact)) = self.0.coefficients(&secant) else {
+            return Ok(match secant.scale() {
+                Some(scale) => Step::new(vector::scaled(-scale, &step)).with_exact_search(),
+                None => first_step(at, &step),
+            });
+        };
+        vector::blend(-alpha, &mut step, beta, &at.param.sub(x0));
+        Ok(Step {
+            wants_exact,
+            ..Step::new(step)
+        })
+    }
+
+    fn restart(&mut self) {
+        self.0 = SelfTuning::new();
     }
 }
 

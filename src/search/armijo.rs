@@ -22,12 +22,12 @@ where
     C: CurveFamily,
     F: ArgminFloat,
 {
-    let (path, reference) = (trials.path, trials.costs.reference);
+    let reference = trials.costs.reference;
     let (sigma, delta) = (settings.sufficient_decrease, settings.contraction);
     let mut position = Position::at(settings.initial_step);
     while trials.may_continue(MAX_TRIALS) && !trials.has_collapsed() {
-        let trial = trials.evaluate(position)?;
-        let ceiling = reference - sigma * path.predicted_decrease(position);
+        let trial = trials.evaluate(position, f64::NAN)?;
+        let ceiling = reference - sigma * trials.predicted_decrease(&trial);
         if trials.has_moved() && trial.cost <= ceiling {
             return Ok(Some(trial));
         }

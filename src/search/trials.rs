@@ -27,7 +27,7 @@ pub(crate) struct Trial<P> {
 pub(crate) struct Trials<'a, 'o, O, P, C> {
     pub path: &'a Path<'a, P, C>,
     pub costs: &'a Costs,
-    objective: &'a mut Objective<'o, O>,
+    objective: &'a mut Objective<'o, O, P>,
     point: &'a mut P,
     count: u64,
     /// How many of the latest trials were all at the origin.
@@ -42,7 +42,7 @@ where
     F: ArgminFloat,
 {
     pub fn new(
-        objective: &'a mut Objective<'o, O>,
+        objective: &'a mut Objective<'o, O, P>,
         path: &'a Path<P, C>,
         costs: &'a Costs,
         point: &'a mut P,
@@ -76,21 +76,37 @@ where
         self.count < max_trials && self.objective.allowance() >= CALLS_PER_POINT
     }
 
-    /// Puts the point at `position` into the buffer.
-    pub fn visit(&mut self, position: Position) {
-        let weights = self.path.weights(position);
-        self.path.curve.write_point(weights, self.point);
+    /// Puts the point at `position` into the buffer, and returns the slope to it if the domain may
+    /// have changed that.
+    pub fn visit(&mut self, position: Position) -> Option<f64> {
+        let path = self.path;
+        path.curve.write_point(path.weights(position), self.point);
+        let origin = (path.curve.origin, path.gradient);
+        (self.objective.domain).map(|domain| domain.project(origin, self.point))
     }
 
-    /// Evaluates the cost at `position`, unless that point could overflow.
+    /// The decrease of cost of which Armijo's test asks a share. A projection may have cut it.
+    pub fn predicted_decrease(&self, trial: &Trial<P>) -> f64 {
+        let by_tangent = self.path.predicted_decrease(trial.position);
+        match self.objective.domain {
+            Some(_) => by_tangent.min(-trial.slope).max(0.0),
+            None => by_tangent,
+        }
+    }
+
+    /// Evaluates the cost at `position`. It makes no call if that point could overflow, or if it
+    /// is projected and has a slope of `useless_slope` or lies uphill.
     #[inline(always)]
-    pub fn evaluate(&mut self, position: Position) -> Result<Trial<P>, Error> {
-        let (path, chord) = (self.path, self.path.chord(position));
+    pub fn evaluate(&mut self, position: Position, useless_slope: f64) -> Result<Trial<P>, Error> {
+        let (path, mut chord) = (self.path, self.path.chord(position));
         self.count += 1;
         let mut cost = f64::NAN;
         if path.origin_norm + chord.norm < wide(F::max_value()) {
-            self.visit(position);
-            cost = self.objective.cost(self.point)?;
+            let projected = self.visit(position);
+            chord.slope = projected.unwrap_or(chord.slope);
+            if projected.is_none_or(|slope| slope <= 0.0 && slope != useless_slope) {
+                cost = self.objective.cost(self.point)?;
+            }
         }
         let moved = cost != self.costs.current || !vector::are_equal(self.point, path.curve.origin);
         self.unmoved = if moved { 0 } else { self.unmoved + 1 };

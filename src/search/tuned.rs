@@ -70,7 +70,7 @@ where
         let mut position = Position::at(self.settings.initial_step);
         let (mut failures, mut failed_stretch) = (0, f64::INFINITY);
         while self.trials.may_continue(MAX_TRIALS) {
-            let trial = self.measure(position)?;
+            let trial = self.measure(position, f64::NAN)?;
             if !self.trials.has_moved() && failures == 0 && self.trials.count() <= MAX_LENGTHENINGS
             {
                 position = position.stretched(LENGTHENING);
@@ -93,10 +93,10 @@ where
     /// Tries a point. Where rounding hides the change of cost, it takes the change from the
     /// gradients by the trapezoid rule.
     #[inline(always)]
-    fn measure(&mut self, position: Position) -> Result<Trial<P>, Error> {
+    fn measure(&mut self, position: Position, useless_slope: f64) -> Result<Trial<P>, Error> {
         let costs = self.trials.costs;
         let resolution = costs.resolution::<F>();
-        let mut trial = self.trials.evaluate(position)?;
+        let mut trial = self.trials.evaluate(position, useless_slope)?;
 
         // A cost that has cancelled to zero has no magnitude to show its rounding, but it ties.
         let is_hidden = trial.change.abs() <= resolution && trial.slope.abs() <= resolution;
@@ -116,8 +116,8 @@ where
 
     /// Armijo's test. It is strict, or it would pass for ever once the cost stops changing.
     fn decreases_enough(&self, trial: &Trial<P>) -> bool {
-        let (path, costs) = (self.trials.path, self.trials.costs);
-        let demand = self.settings.sufficient_decrease * path.predicted_decrease(trial.position);
+        let costs = self.trials.costs;
+        let demand = self.settings.sufficient_decrease * self.trials.predicted_decrease(trial);
         trial.change != 0.0 && trial.change < (costs.reference - costs.current) - demand
     }
 
@@ -187,7 +187,17 @@ where
 
             let least = if is_doubling { 2.0 } else { 0.0 };
             let factor = fraction.max(least).min(MAX_STRETCH).min(room);
-            let trial = self.measure(best.position.stretched(factor))?;
+            let position = best.position.stretched(factor);
+            // Only a cost that is seen to fall may lead further than the variables are large.
+            let (reach, size) = (
+                self.trials.path.chord(position).norm,
+                self.trials.path.origin_norm,
+            );
+            if best.gradient.is_some() && factor > 1.0 && reach > size && size > 0.0 {
+                break;
+            }
+            // A longer step with the same slope has been projected onto the same point.
+            let trial = self.measure(position, best.slope)?;
             if !(trial.change < best.change && self.decreases_enough(&trial)) {
                 self.trials.visit(best.position);
                 break;

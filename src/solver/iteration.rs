@@ -1,19 +1,17 @@
 //! One iteration: rule → curve → search → gradient → stop test.
 
-use argmin::core::{
-    ArgminFloat, CostFunction, Error, Gradient, IterState, KV, Problem, Solver, TerminationStatus,
-};
+use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, KV};
 
+use super::Settings;
 use super::run::Run;
-use super::state::{self, Report, State, current, has_max_iters, keys};
-use super::{CurveDescent, Settings};
-use crate::curve::{CurveFamily, check_ends};
+use super::state::{self, Report, State, current};
+use crate::curve::{CurveFamily, Line};
 use crate::objective::{CALLS_PER_POINT, Objective};
 use crate::rule::{Form, Step, StepRule};
 use crate::safeguard::{self, first_scale};
-use crate::search::{Costs, Trial, Trials};
+use crate::search::{Costs, CurveSearch, Trial, Trials};
 use crate::secant::Secant;
-use crate::stop::{Outcome, Stop, probe};
+use crate::stop::Stop;
 use crate::vector::{self, Vector, narrow, wide};
 
 /// From a point whose gradient is not finite, the solver shortens the step to this share.
@@ -21,68 +19,13 @@ const SHORTENING: f64 = 0.1;
 /// A gradient that is still not finite at a thousandth of the step marks the end of the road.
 const MAX_SHORTENINGS: usize = 3;
 
-impl<O, P, R, C, F> Solver<O, IterState<P, P, (), (), (), F>> for CurveDescent<R, C>
-where
-    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
-    P: Vector<F>,
-    R: StepRule<O, P, F>,
-    C: CurveFamily,
-    F: ArgminFloat,
-{
-    fn name(&self) -> &str {
-        "Curve descent"
-    }
-
-    fn init(
-        &mut self,
-        problem: &mut Problem<O>,
-        mut state: State<P, F>,
-    ) -> Result<(State<P, F>, Option<KV>), Error> {
-        check_ends(&self.family)?;
-        self.rule.restart();
-        let run = self.run.insert(Run::start(problem, &mut state)?);
-
-        let mut iteration = Iteration::new(problem, &mut state, run, &self.settings);
-        let stop = iteration.test_gradient(&mut self.rule)?;
-        self.stop = iteration.conclude(stop)?;
-        Ok((state, Some(keys(run.secant.gradient_norm, None))))
-    }
-
-    fn next_iter(
-        &mut self,
-        problem: &mut Problem<O>,
-        mut state: State<P, F>,
-    ) -> Result<(State<P, F>, Option<KV>), Error> {
-        // argmin skips `init` for a state that has iterated before, also with a new solver.
-        let Some(run) = &mut self.run else {
-            return self.init(problem, state);
-        };
-        let mut iteration = Iteration::new(problem, &mut state, run, &self.settings);
-
-        let stop = match iteration.search_curve(&mut self.rule, &self.family)? {
-            None => Some(iteration.at_standstill()?),
-            Some(found) => match iteration.move_to(found)? {
-                true => iteration.test_step(&mut self.rule)?,
-                false => Some(iteration.gradient_not_finite()?),
-            },
-        };
-
-        self.stop = iteration.conclude(stop)?;
-        let kv = keys(iteration.run.secant.gradient_norm, Some(iteration.report));
-        Ok((state, Some(kv)))
-    }
-}
-
-/// A point that a search accepted.
-type Found<P> = (P, Trial<P>);
-
-/// What the stages of an iteration share.
-struct Iteration<'a, O, P, F> {
-    objective: Objective<'a, O>,
-    state: &'a mut State<P, F>,
-    run: &'a mut Run,
-    settings: &'a Settings,
-    report: Report,
+/// What the stages of an iteration share. The stop test is in `ending.rs`.
+pub(super) struct Iteration<'a, O, P, F> {
+    pub objective: Objective<'a, O, P>,
+    pub state: &'a mut State<P, F>,
+    pub run: &'a mut Run,
+    pub settings: &'a Settings,
+    pub report: Report,
 }
 
 impl<'a, O, P, F> Iteration<'a, O, P, F>
@@ -91,34 +34,36 @@ where
     P: Vector<F>,
     F: ArgminFloat,
 {
-    fn new(
-        problem: &'a mut Problem<O>,
+    pub fn new(
+        objective: Objective<'a, O, P>,
         state: &'a mut State<P, F>,
         run: &'a mut Run,
         settings: &'a Settings,
     ) -> Self {
-        let mut objective = Objective::new(problem, run.dimension);
-        objective.calls = run.calls;
-        objective.budget =
-            (settings.tolerances).max_evaluations(run.dimension, has_max_iters(state));
+        let report = Report::default();
         Self {
             objective,
             state,
             run,
             settings,
-            report: Report::default(),
+            report,
         }
     }
 
-    /// Searches the curve of the rule's step. If that fails it restarts along the gradient, and
-    /// then once more with a fresh scale.
-    fn search_curve(
+    /// Takes one step, and says whether the run ends there.
+    #[inline(always)]
+    pub fn advance(
         &mut self,
         rule: &mut impl StepRule<O, P, F>,
         family: &impl CurveFamily,
-    ) -> Result<Option<Found<P>>, Error> {
-        let at = (self.run).iterate(self.state, self.settings, self.objective.allowance())?;
-        let mut step = self.objective.lend(|problem| rule.propose(problem, &at))?;
+    ) -> Result<Option<Stop>, Error> {
+        let at = self
+            .run
+            .iterate(&self.objective, self.state, self.settings)?;
+        let mut step = match self.objective.lend(|problem| rule.propose(problem, &at)) {
+            Ok(step) => step,
+            Err(error) => return error.downcast::<Stop>().map(Some),
+        };
         let is_overruled =
             self.run.gradient_step.is_due() && self.settings.search.demands_progress();
         if is_overruled {
@@ -130,31 +75,49 @@ where
             Some(buffer) => buffer,
             None => current(self.state)?.0.clone(),
         };
-        if let Some(trial) = self.search(family, &step, &mut point)? {
-            self.report.is_pure = !is_overruled && trial.position.is_end();
-            return Ok(Some((point, trial)));
-        }
+        let mut accepted = self.search(family, &step, &mut point)?;
+        self.report.is_pure = !is_overruled
+            && accepted
+                .as_ref()
+                .is_some_and(|trial| trial.position.is_end());
 
-        rule.restart();
-        for scale in [self.run.gradient_step.scale, first_scale(&self.run.secant)] {
-            self.run.gradient_step.scale = scale;
-            if let Some(trial) = self.search(family, &Step::steepest_descent(scale), &mut point)? {
-                return Ok(Some((point, trial)));
+        // If that fails, restart along the gradient, and then once more with a fresh scale.
+        if accepted.is_none() {
+            rule.restart();
+            for scale in [self.run.gradient_step.scale, first_scale(&self.run.secant)] {
+                self.run.gradient_step.scale = scale;
+                accepted = self.search(family, &Step::steepest_descent(scale), &mut point)?;
+                if accepted.is_some() {
+                    break;
+                }
             }
         }
-        state::stay(self.state);
-        Ok(None)
+
+        let Some(trial) = accepted else {
+            drop(point);
+            state::stay(self.state);
+            return self.test(rule, false);
+        };
+        match self.arrive(point, trial.cost, trial.gradient)? {
+            Some((point, cost, gradient)) => state::move_to(self.state, point, cost, gradient),
+            None => {
+                state::stay(self.state);
+                return self.gradient_not_finite().map(Some);
+            }
+        }
+        self.test(rule, true)
     }
 
     /// Searches the curve that ends in `step`, and leaves the accepted point in `point`.
-    #[inline(always)]
     fn search(
         &mut self,
         family: &impl CurveFamily,
         step: &Step<P>,
         point: &mut P,
     ) -> Result<Option<Trial<P>>, Error> {
-        let at = (self.run).iterate(self.state, self.settings, self.objective.allowance())?;
+        let at = self
+            .run
+            .iterate(&self.objective, self.state, self.settings)?;
         let Some(path) = safeguard::path(family, &at, step)? else {
             return Ok(None);
         };
@@ -162,7 +125,8 @@ where
         let trial = self.settings.search.search(&mut trials)?;
 
         self.report.trials += trials.count();
-        self.report.t = trial.as_ref().map_or(0.0, |trial| trial.position.t);
+        let position = trial.as_ref().map(|trial| trial.position);
+        (self.report.t, self.report.stretch) = position.map_or((0.0, 0.0), |at| (at.t, at.stretch));
         self.report.coefficients = match step.form {
             Form::HeavyBall { alpha, beta } => Some([alpha, beta]),
             _ => None,
@@ -170,10 +134,15 @@ where
         Ok(trial)
     }
 
-    /// Takes the gradient at the accepted point, and moves there. Where it is not finite, this
-    /// tries points nearer the origin, and returns `false` if they are no better.
-    fn move_to(&mut self, (mut point, trial): Found<P>) -> Result<bool, Error> {
-        let (mut cost, mut known) = (trial.cost, trial.gradient);
+    /// Takes the gradient at an accepted point, unless the search has. Where it is not finite, this
+    /// tries points nearer the origin. Returns the point, its cost and its gradient.
+    #[inline(always)]
+    fn arrive(
+        &mut self,
+        mut point: P,
+        mut cost: f64,
+        mut known: Option<Box<(P, Secant)>>,
+    ) -> Result<Option<(P, F, P)>, Error> {
         for shortenings in 0.. {
             let (gradient, secant) = match known.take() {
                 Some(known) => *known,
@@ -184,9 +153,9 @@ where
                 }
             };
             if secant.gradient_norm.is_finite() {
-                (self.run).update::<F>(secant, cost, self.settings.search.memory);
-                state::move_to(self.state, point, narrow(cost), gradient);
-                return Ok(true);
+                self.run
+                    .update::<F>(secant, cost, self.settings.search.memory);
+                return Ok(Some((point, narrow(cost), gradient)));
             }
 
             if cost < wide(self.state.best_cost) {
@@ -201,104 +170,75 @@ where
                 1.0 - SHORTENING,
                 current(self.state)?.0,
             );
+            self.objective
+                .domain
+                .inspect(|domain| domain.clamp(&mut point));
             cost = self.objective.cost(&point)?;
             (self.report.trials, self.report.is_pure) = (self.report.trials + 1, false);
             if !(cost.is_finite() && cost < wide(self.state.cost)) {
                 break;
             }
         }
-        state::stay(self.state);
-        Ok(false)
+        Ok(None)
     }
 
-    /// The gradient test, which a rule may overrule at a saddle point.
-    fn test_gradient(&mut self, rule: &mut impl StepRule<O, P, F>) -> Result<Option<Stop>, Error> {
-        let (run, gradient) = (&self.run, current(self.state)?.1);
-        let Some(stop) = (run.test).converged(&self.settings.tolerances, gradient, &run.secant)
-        else {
-            return Ok(None);
+    /// Searches along Newton's `step` within this iteration, and returns whether that moved.
+    pub fn correct(&mut self, step: P) -> Result<bool, Error> {
+        let at = self
+            .run
+            .iterate(&self.objective, self.state, self.settings)?;
+        let step = Step::new(step).with_exact_search();
+        let Some(path) = safeguard::path(&Line, &at, &step)? else {
+            return Ok(false);
         };
-        let at = run.iterate(self.state, self.settings, self.objective.allowance())?;
-        let is_saddle = self
-            .objective
-            .lend(|problem| rule.is_saddle(problem, &at))?;
-        Ok((!is_saddle).then_some(stop))
-    }
-
-    /// All the tests of the step just taken.
-    fn test_step(&mut self, rule: &mut impl StepRule<O, P, F>) -> Result<Option<Stop>, Error> {
-        let converged = self.test_gradient(rule)?;
-        let (run, [before, after]) = (&self.run, [self.state.prev_cost, self.state.cost].map(wide));
-        let tolerances = &self.settings.tolerances;
-        match converged.or_else(|| {
-            run.test
-                .after_step::<F>(tolerances, &run.secant, before, after)
-        }) {
-            None if run.watchdog.has_given_up() => self.at_standstill().map(Some),
-            stop => Ok(stop),
+        let costs = Costs {
+            reference: self.run.costs.current,
+            ..self.run.costs.clone()
+        };
+        let mut point = at.param.clone();
+        let mut trials = Trials::new(&mut self.objective, &path, &costs, &mut point);
+        let accepted = CurveSearch::new().search(&mut trials)?;
+        self.report.trials += trials.count();
+        drop(step);
+        match accepted {
+            Some(trial) => self.extend(point, trial.cost, trial.gradient),
+            None => Ok(false),
         }
     }
 
-    /// The outcome where no step helps.
-    fn at_standstill(&mut self) -> Result<Stop, Error> {
-        if self.objective.allowance() < probe::PROBES {
-            return self.budget_spent(self.objective.budget, "evaluations");
+    /// Makes this iteration's step end in `point`, unless the gradient there is not finite.
+    pub fn extend(
+        &mut self,
+        point: P,
+        cost: f64,
+        known: Option<Box<(P, Secant)>>,
+    ) -> Result<bool, Error> {
+        let Some((point, cost, gradient)) = self.arrive(point, cost, known)? else {
+            return Ok(false);
+        };
+        let state = &mut *self.state;
+        if let Some(origin) = state.prev_param.as_ref().zip(state.prev_grad.as_ref()) {
+            self.run.secant = Secant::between(origin, (&point, &gradient));
         }
-        let resolution = Costs::new(wide(self.state.cost)).resolution::<F>();
-        let (run, point) = (&self.run, current(self.state)?);
-        let tolerances = &self.settings.tolerances;
-        (run.test).at_standstill(
-            tolerances,
-            &mut self.objective,
-            point,
-            &run.secant,
-            resolution,
-        )
+        (state.param, state.cost, state.grad) = (Some(point), cost, Some(gradient));
+        (self.report.is_pure, self.report.is_corrected) = (false, true);
+        Ok(true)
     }
 
-    fn gradient_not_finite(&self) -> Result<Stop, Error> {
-        let cause = format_args!("it is NaN or infinite just downhill of the last iterate");
-        let (test, gradient) = (&self.run.test, current(self.state)?.1);
-        Ok(test.short_of_aim(
-            &self.settings.tolerances,
-            Outcome::GradientNotFinite,
-            cause,
-            gradient,
-        ))
-    }
-
-    fn budget_spent(&self, limit: u64, unit: &str) -> Result<Stop, Error> {
-        let cause = format_args!("the limit is {limit} {unit}");
-        let (test, gradient) = (&self.run.test, current(self.state)?.1);
-        Ok(test.short_of_aim(
-            &self.settings.tolerances,
-            Outcome::BudgetSpent,
-            cause,
-            gradient,
-        ))
-    }
-
-    /// Ends the run if there is a `stop` or the budget is spent. This goes into the state at once,
-    /// not through `Solver::terminate`, so that observers and checkpoints see it.
-    fn conclude(&mut self, mut stop: Option<Stop>) -> Result<Option<Stop>, Error> {
-        self.run.calls = self.objective.calls;
-        let max_iterations = (self.settings.tolerances).max_iterations(has_max_iters(self.state));
-        if stop.is_none() && self.objective.allowance() < CALLS_PER_POINT {
-            stop = Some(self.budget_spent(self.objective.budget, "evaluations")?);
-        } else if stop.is_none() && self.state.iter + 1 >= max_iterations {
-            stop = Some(self.budget_spent(max_iterations, "iterations")?);
+    /// What observers get, after a step or at the start.
+    #[inline(always)]
+    pub fn keys(&self, has_stepped: bool) -> Result<KV, Error> {
+        let mut kv = state::keys(
+            self.run.secant.gradient_norm,
+            has_stepped.then_some(self.report),
+        );
+        if let Some(domain) = self.objective.domain {
+            let free = domain.count_free(current(self.state)?) as u64;
+            kv.insert(
+                "held",
+                (self.run.dimension as u64).saturating_sub(free).into(),
+            );
         }
-        if let Some(stop) = &stop {
-            self.state.termination_status = TerminationStatus::Terminated(stop.reason());
-        }
-
-        // The point that passed the test is the answer, even if an earlier one had a lower cost.
-        let has_converged = stop
-            .as_ref()
-            .is_some_and(|stop| stop.outcome.is_converged());
-        if has_converged || self.state.cost < self.state.best_cost {
-            state::set_best(self.state, None, self.state.cost);
-        }
-        Ok(stop)
+        Ok(kv)
     }
 }

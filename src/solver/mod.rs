@@ -1,21 +1,27 @@
 //! The solver as users see it: its presets and its settings.
 
+mod ending;
 mod iteration;
+mod protocol;
 pub(crate) mod run;
 mod state;
 
 use argmin::core::{ArgminFloat, Error};
 
 use crate::curve::Parabola;
+use crate::domain::PerVariable;
+use crate::domain::settings::{Holder, Uniform, admit_bounds, admit_uniform_bounds, admit_weights};
 use crate::error::{Range, invalid};
 use crate::objective::CALLS_PER_POINT;
-use crate::rule::{HeavyBall, Lbfgs, SelfTuning};
+use crate::rule::{HeavyBall, Lbfgs, Preconditioned, SelfTuning};
 use crate::search::CurveSearch;
 use crate::stop::{Outcome, Stop, Tolerances};
+use crate::vector::{Vector, wide};
 use run::Run;
 
 /// A descent method that takes the steps of a rule `R` and makes them globally convergent by a
-/// search along curves of a family `C`.
+/// search along curves of a family `C`. `B` is [`PerVariable`] if each variable has bounds or an L1
+/// weight of its own.
 ///
 /// Start from [`lbfgs`](Self::lbfgs), [`heavy_ball`](Self::heavy_ball) or
 /// [`paper`](Self::paper). The problem needs argmin's `CostFunction` and `Gradient`, and the state
@@ -64,13 +70,17 @@ use run::Run;
 /// |---|---|
 /// | `gradient_norm` | ‖g‖₂ at the new point |
 /// | `t` | where on the curve the point lies |
+/// | `stretch` | the factor by which the search scaled the whole curve |
 /// | `trials` | the number of points that the iteration tried |
 /// | `pure_step` | whether the rule's step was taken as proposed |
 /// | `alpha`, `beta` | the coefficients of a heavy-ball step, as proposed |
+/// | `corrected` | there, and `true`, if a measured Newton step followed the rule's |
+/// | `held` | with bounds or a penalty, the number of variables held on a bound or at zero |
 #[derive(Clone, Debug)]
-pub struct CurveDescent<R, C = Parabola> {
+pub struct CurveDescent<R, C = Parabola, B = ()> {
     pub(crate) rule: R,
     pub(crate) family: C,
+    pub(crate) per_variable: B,
     pub(crate) settings: Settings,
     pub(crate) run: Option<Run>,
     pub(crate) stop: Option<Stop>,
@@ -81,6 +91,8 @@ pub(crate) struct Settings {
     pub search: CurveSearch,
     pub tangent_length: Option<f64>,
     pub tolerances: Tolerances,
+    pub uniform: Uniform,
+    pub backs_off: bool,
 }
 
 impl CurveDescent<SelfTuning> {
@@ -110,23 +122,25 @@ impl CurveDescent<HeavyBall> {
                 default_iterations: Some(5000),
                 ..Tolerances::default()
             },
+            ..Settings::default()
         };
-        Self::assemble(HeavyBall::PAPER, Parabola, settings)
+        Self::assemble(HeavyBall::PAPER, Parabola, (), settings)
     }
 }
 
 impl<R> CurveDescent<R> {
     /// Any [`StepRule`](crate::StepRule), on the parabola, with the tuned search.
     pub fn new(rule: R) -> Self {
-        Self::assemble(rule, Parabola, Settings::default())
+        Self::assemble(rule, Parabola, (), Settings::default())
     }
 }
 
-impl<R, C> CurveDescent<R, C> {
-    fn assemble(rule: R, family: C, settings: Settings) -> Self {
+impl<R, C, B> CurveDescent<R, C, B> {
+    pub(crate) fn assemble(rule: R, family: C, per_variable: B, settings: Settings) -> Self {
         Self {
             rule,
             family,
+            per_variable,
             settings,
             run: None,
             stop: None,
@@ -135,14 +149,29 @@ impl<R, C> CurveDescent<R, C> {
 
     /// Replaces the step rule.
     #[must_use]
-    pub fn with_rule<S>(self, rule: S) -> CurveDescent<S, C> {
-        CurveDescent::assemble(rule, self.family, self.settings)
+    pub fn with_rule<S>(self, rule: S) -> CurveDescent<S, C, B> {
+        CurveDescent::assemble(rule, self.family, self.per_variable, self.settings)
+    }
+
+    /// Makes the rule use the problem's [`Preconditioner`](crate::Preconditioner). It works with
+    /// [`lbfgs`](CurveDescent::lbfgs), [`heavy_ball`](CurveDescent::heavy_ball) and
+    /// [`Newton`](crate::Newton).
+    ///
+    /// A faulty preconditioner ends the run with [`Outcome::BadPreconditioner`] and the best point.
+    #[must_use]
+    pub fn with_preconditioner(self) -> CurveDescent<Preconditioned<R>, C, B> {
+        CurveDescent::assemble(
+            Preconditioned(self.rule),
+            self.family,
+            self.per_variable,
+            self.settings,
+        )
     }
 
     /// Replaces the [`CurveFamily`](crate::CurveFamily).
     #[must_use]
-    pub fn with_curve<D>(self, family: D) -> CurveDescent<R, D> {
-        CurveDescent::assemble(self.rule, family, self.settings)
+    pub fn with_curve<D>(self, family: D) -> CurveDescent<R, D, B> {
+        CurveDescent::assemble(self.rule, family, self.per_variable, self.settings)
     }
 
     /// Replaces the search.
@@ -164,8 +193,11 @@ impl<R, C> CurveDescent<R, C> {
 
     /// Converges exactly when `‖g‖∞ ≤ tolerance`.
     ///
-    /// With neither gradient tolerance, the run goes on until the point is good to about half the
-    /// digits of its type, whatever the problem's units.
+    /// With bounds, `g` is the projected gradient `x − P(x − g)`. With an L1 penalty, it is the
+    /// shortest subgradient.
+    ///
+    /// With neither gradient tolerance, the run goes on until measured curvature puts a minimum
+    /// within about half the digits of each variable, whatever the problem's units.
     ///
     /// # Errors
     ///
@@ -187,6 +219,19 @@ impl<R, C> CurveDescent<R, C> {
     ) -> Result<Self, Error> {
         self.settings.tolerances.relative_gradient =
             checked("the relative gradient tolerance", tolerance)?;
+        Ok(self)
+    }
+
+    /// Converges once measured curvature shows that the cost can fall by at most `tolerance`.
+    ///
+    /// This suits a log-likelihood, whose differences mean the same in any problem. It takes the
+    /// place of the default test. A gradient tolerance, if there is one, still applies.
+    ///
+    /// # Errors
+    ///
+    /// `tolerance` is not in [0, ∞).
+    pub fn with_tolerance_gap(mut self, tolerance: impl ArgminFloat) -> Result<Self, Error> {
+        self.settings.tolerances.gap = checked("the gap tolerance", tolerance)?;
         Ok(self)
     }
 
@@ -212,7 +257,7 @@ impl<R, C> CurveDescent<R, C> {
     }
 
     /// Stops, with [`Outcome::BudgetSpent`], before the problem is called more than `evaluations`
-    /// times. Each cost, gradient, Hessian or Hessian product is one call.
+    /// times. Each cost, gradient, Hessian, Hessian product or use of the preconditioner is one call.
     ///
     /// Without `max_iters` the default is 50,000 plus 50 a variable. With it there is no limit.
     ///
@@ -227,6 +272,120 @@ impl<R, C> CurveDescent<R, C> {
         }
         self.settings.tolerances.evaluations = Some(evaluations);
         Ok(self)
+    }
+
+    /// Whether an `Err` from the cost or the gradient at a trial point means "outside the domain",
+    /// as NaN does. If the run cannot go on, it then ends with its best point, and the error's text
+    /// is in the [`message`](Self::message).
+    ///
+    /// By default, and always at the start point, an `Err` ends the run and is passed on unchanged.
+    #[must_use]
+    pub fn with_error_backoff(mut self, backs_off: bool) -> Self {
+        self.settings.backs_off = backs_off;
+        self
+    }
+
+    /// Keeps each variable between its `lower` and its `upper` bound. Use ±∞ for none.
+    ///
+    /// The problem is never called outside the bounds, and a start outside them is moved to the
+    /// nearest point inside. A variable that ends on a bound equals it exactly.
+    ///
+    /// ```
+    /// # use argmin::core::Executor;
+    /// # use argmin_curve_search::{CostAndGradient, CurveDescent};
+    /// let problem = CostAndGradient::new(|x: &Vec<f64>| {
+    ///     let (a, b) = (x[0] + 1.0, x[1] - 5.0);
+    ///     Ok((a * a + b * b, vec![2.0 * a, 2.0 * b]))
+    /// });
+    /// let solver = CurveDescent::lbfgs().with_bounds(vec![0.0, 0.0], vec![f64::INFINITY, 2.0])?;
+    /// let result = Executor::new(problem, solver).configure(|s| s.param(vec![1.0, 1.0])).run()?;
+    /// assert_eq!(result.state.best_param, Some(vec![0.0, 2.0]));
+    /// # Ok::<(), argmin::core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The lengths differ, a bound is NaN, or a pair of bounds holds no finite value.
+    pub fn with_bounds<P, F>(
+        mut self,
+        lower: P,
+        upper: P,
+    ) -> Result<CurveDescent<R, C, PerVariable<P>>, Error>
+    where
+        P: Vector<F>,
+        F: ArgminFloat,
+        B: Holder<P>,
+    {
+        let mut vectors = self.per_variable.into_vectors();
+        (vectors.bounds, self.settings.uniform.bounds) =
+            (Some(admit_bounds([lower, upper])?), None);
+        Ok(CurveDescent::assemble(
+            self.rule,
+            self.family,
+            vectors,
+            self.settings,
+        ))
+    }
+
+    /// Like [`with_bounds`](Self::with_bounds), with the same bounds for every variable. For
+    /// "all non-negative", write `with_uniform_bounds(0.0, f64::INFINITY)`.
+    ///
+    /// # Errors
+    ///
+    /// A bound is NaN, or the bounds hold no finite value.
+    pub fn with_uniform_bounds<F: ArgminFloat>(
+        mut self,
+        lower: F,
+        upper: F,
+    ) -> Result<Self, Error> {
+        self.settings.uniform.bounds = Some(admit_uniform_bounds(wide(lower), wide(upper))?);
+        Ok(Self::assemble(
+            self.rule,
+            self.family,
+            self.per_variable,
+            self.settings,
+        ))
+    }
+
+    /// Adds the penalty `weight·‖x‖₁` to the cost, as argmin's `LBFGS` does. The state's cost then
+    /// includes it, and its gradient is the shortest subgradient. Zeros are exact.
+    ///
+    /// # Errors
+    ///
+    /// `weight` is not in [0, ∞).
+    pub fn with_l1_regularization(mut self, weight: impl ArgminFloat) -> Result<Self, Error> {
+        self.settings.uniform.weight = checked("the L1 weight", weight)?;
+        Ok(Self::assemble(
+            self.rule,
+            self.family,
+            self.per_variable,
+            self.settings,
+        ))
+    }
+
+    /// Like [`with_l1_regularization`](Self::with_l1_regularization), with the penalty
+    /// `Σ weightsᵢ·|xᵢ|`. Give an intercept the weight 0.
+    ///
+    /// # Errors
+    ///
+    /// A weight is not in [0, ∞).
+    pub fn with_l1_weights<P, F>(
+        mut self,
+        weights: P,
+    ) -> Result<CurveDescent<R, C, PerVariable<P>>, Error>
+    where
+        P: Vector<F>,
+        F: ArgminFloat,
+        B: Holder<P>,
+    {
+        let mut vectors = self.per_variable.into_vectors();
+        (vectors.weights, self.settings.uniform.weight) = (Some(admit_weights(weights)?), None);
+        Ok(CurveDescent::assemble(
+            self.rule,
+            self.family,
+            vectors,
+            self.settings,
+        ))
     }
 
     /// Why the solver ended the run. It is `None` while the run goes on, and if argmin ended it:

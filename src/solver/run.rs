@@ -1,76 +1,162 @@
-//! What the solver remembers of a run, beside argmin's state.
+//! What the solver remembers of a run, beside argmin's state, and how a run starts.
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, Problem};
+use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
 use super::Settings;
-use super::state::{State, current};
-use crate::error::{invalid, missing};
+use super::state::{self, State, current};
+use crate::confirm::Schedule;
+use crate::error::invalid;
+use crate::objective::{CALLS_PER_POINT, Objective};
 use crate::rule::Iterate;
 use crate::safeguard::GradientStep;
 use crate::search::Costs;
 use crate::secant::Secant;
-use crate::stop::{StopTest, Watchdog};
-use crate::vector::{self, Vector, wide};
+use crate::stop::{Start, Watchdog};
+use crate::vector::{self, Operation, Vector, epsilon, narrow, wide};
+
+/// From a point that may be a minimum already, no step is longer than this many times the
+/// variables. A quasi-Newton step there divides one rounding error by another.
+const MAX_IDLE_STEP: f64 = 2.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Run {
     pub dimension: usize,
     pub calls: u64,
+    pub start: Start,
     /// The step that led to the current point.
     pub secant: Secant,
     pub gradient_step: GradientStep,
     pub costs: Costs,
-    pub test: StopTest,
     pub watchdog: Watchdog,
+    pub schedule: Schedule,
+    /// argmin's count of calls after the last iteration, by which a new executor gives itself away.
+    /// It is `None` in a run from a checkpoint.
+    pub executor_calls: Option<u64>,
 }
 
-impl Run {
-    /// Checks the start, and puts its cost and gradient into `state`.
-    pub(super) fn start<O, P, F>(
-        problem: &mut Problem<O>,
-        state: &mut State<P, F>,
+/// A point, with its cost and its reduced gradient.
+pub(super) struct Evaluated<P> {
+    x: P,
+    cost: f64,
+    gradient: P,
+}
+
+impl<P> Evaluated<P> {
+    /// Checks a start point, moves it into the bounds and evaluates it.
+    pub fn at_start<O, F>(
+        objective: &mut Objective<O, P>,
+        x: P,
+        settings: &Settings,
     ) -> Result<Self, Error>
     where
         O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
         P: Vector<F>,
         F: ArgminFloat,
     {
-        let x = state.param.take().ok_or_else(|| {
-            missing("an initial parameter, the start point in `.configure(|s| s.param(start))`")
-        })?;
-        let dimension = vector::dimension(&x);
-        if dimension == 0 {
+        if objective.dimension == 0 {
             return Err(invalid("the start point is empty".into()));
         }
-        let x = admit_finite("the start point", x, dimension)?;
-        let cost = problem.cost(&x)?;
+        let mut x = finite("the start point", x)?;
+        Operation::Max.check(&x)?;
+        if settings.tolerances.needs_confirmation() || objective.domain.is_some() {
+            Operation::Product.check(&x)?;
+        }
+        if let Some(domain) = objective.domain {
+            domain.check(&x)?;
+            domain.clamp(&mut x);
+        }
+        let cost = objective.cost(&x)?;
         if !cost.is_finite() {
             return Err(invalid(format!(
                 "the cost at the start point is not finite: it is {cost:?}"
             )));
         }
-        let g = problem.gradient(&x)?;
-        let g = admit_finite("the gradient at the start point", g, dimension)?;
+        let gradient = finite("the gradient at the start point", objective.gradient(&x)?)?;
+        Ok(Self { x, cost, gradient })
+    }
 
-        let (mut secant, mut calls) = (Secant::at_rest(&x, &g), 2);
-        if let Some(x0) = state.prev_param.take() {
-            let x0 = admit_finite("the previous point", x0, dimension)?;
-            let g0 = problem.gradient(&x0)?;
-            let g0 = admit_finite("the gradient at the previous point", g0, dimension)?;
-            (secant, calls) = (Secant::between((&x0, &g0), (&x, &g)), 3);
+    /// Whether `state` holds this cost and gradient, so that neither its point nor its problem has
+    /// changed.
+    pub fn agrees_with<F: ArgminFloat>(&self, state: &State<P, F>) -> bool
+    where
+        P: Vector<F>,
+    {
+        let is_same = |g| is_like(g, &self.x) && vector::are_equal(g, &self.gradient);
+        wide(state.cost) == self.cost && state.grad.as_ref().is_some_and(is_same)
+    }
+}
+
+impl Run {
+    /// Starts at `first`, with the momentum of the state's previous point if it has one.
+    pub(super) fn start<O, P, F>(
+        objective: &mut Objective<O, P>,
+        first: Evaluated<P>,
+        state: &mut State<P, F>,
+    ) -> Result<Self, Error>
+    where
+        O: Gradient<Param = P, Gradient = P>,
+        P: Vector<F>,
+        F: ArgminFloat,
+    {
+        let Evaluated { x, cost, gradient } = first;
+        let mut secant = Secant::at_rest(&x, &gradient);
+        state.prev_grad = None;
+        if let Some(x0) = state
+            .prev_param
+            .take()
+            .filter(|_| objective.budget > CALLS_PER_POINT)
+        {
+            let x0 = vector::admit("the previous point", x0, (&x, objective.dimension))?;
+            let mut x0 = finite("the previous point", x0)?;
+            objective.domain.inspect(|domain| domain.clamp(&mut x0));
+            let g0 = finite(
+                "the gradient at the previous point",
+                objective.gradient(&x0)?,
+            )?;
+            secant = Secant::between((&x0, &g0), (&x, &gradient));
             (state.prev_param, state.prev_grad) = (Some(x0), Some(g0));
         }
         let run = Self {
-            dimension,
-            calls,
+            dimension: objective.dimension,
+            calls: objective.calls,
+            start: Start {
+                cost,
+                gradient: objective.steepness((&x, &gradient)),
+                size: secant.point_norm,
+            },
             secant,
             gradient_step: GradientStep::new(&secant),
-            costs: Costs::new(wide(cost)),
-            test: StopTest::new(&x, &g),
+            costs: Costs::new(cost),
             watchdog: Watchdog::new(secant.gradient_norm),
+            schedule: Schedule::new(0, cost, objective.dimension),
+            executor_calls: None,
         };
-        (state.param, state.grad, state.cost) = (Some(x), Some(g), cost);
+        (state.param, state.grad, state.cost) = (Some(x), Some(gradient), narrow(cost));
+        state::forget_best(state);
         Ok(run)
+    }
+
+    /// Whether `state` is where this run left off, as far as can be told without a call.
+    pub(super) fn matches<P: Vector<F>, F: ArgminFloat>(&self, state: &State<P, F>) -> bool {
+        let Ok((x, g)) = current(state) else {
+            return false;
+        };
+        let others = [&state.grad, &state.prev_param, &state.prev_grad];
+        if vector::dimension(x) != self.dimension
+            || !others.into_iter().flatten().all(|v| is_like(v, x))
+        {
+            return false;
+        }
+        // Sums of squares are rounded differently in different passes.
+        let agree = |a: f64, b: f64| (a - b).abs() <= epsilon::<F>().powf(0.75) * a;
+        let step = state
+            .prev_param
+            .as_ref()
+            .map_or(0.0, |x0| vector::norm(&x.sub(x0)));
+        agree(wide(state.cost).abs(), self.costs.current.abs())
+            && agree(vector::norm(x), self.secant.point_norm)
+            && agree(vector::norm(g), self.secant.gradient_norm)
+            && (step == 0.0 || agree(step, self.secant.step_norm))
     }
 
     /// Takes note of a step.
@@ -78,7 +164,7 @@ impl Run {
         let costs = &self.costs;
         let has_moved_visibly = (cost - costs.current).abs() > costs.resolution::<F>();
         let shows_progress =
-            (has_moved_visibly || cost < costs.lowest) && !self.test.is_negligible::<F>(&secant);
+            (has_moved_visibly || cost < costs.lowest) && !self.start.is_negligible::<F>(&secant);
         self.watchdog.note(shows_progress, secant.gradient_norm);
         self.costs.push(cost, memory);
         self.gradient_step
@@ -87,13 +173,18 @@ impl Run {
     }
 
     /// The current point, as a rule sees it.
-    pub(super) fn iterate<'a, P, F>(
+    #[inline(always)]
+    pub(super) fn iterate<'a, 'o: 'a, O, P, F: ArgminFloat>(
         &self,
+        objective: &Objective<'o, O, P>,
         state: &'a State<P, F>,
         settings: &Settings,
-        allowance: u64,
     ) -> Result<Iterate<'a, P>, Error> {
         let (param, gradient) = current(state)?;
+        let may_be_minimum = self.secant.gradient_norm
+            <= epsilon::<F>().sqrt() * self.start.gradient
+            || wide(state.prev_cost - state.cost).abs() <= self.costs.resolution::<F>();
+        let extent = self.start.extent(&self.secant).max(self.secant.step_norm);
         Ok(Iterate {
             param,
             gradient,
@@ -102,19 +193,26 @@ impl Run {
             secant: self.secant,
             scale: self.gradient_step.scale,
             tangent_length: settings.tangent_length,
+            max_step: match may_be_minimum && extent > 0.0 && settings.search.is_tuned() {
+                true => MAX_IDLE_STEP * extent,
+                false => f64::INFINITY,
+            },
             dimension: self.dimension,
-            index: self.watchdog.busy_steps + self.watchdog.idle_steps,
-            allowance,
+            index: state.iter,
+            domain: objective.domain,
+            backs_off: objective.backs_off,
+            allowance: objective.allowance(),
         })
     }
 }
 
-fn admit_finite<P: Vector<F>, F: ArgminFloat>(
-    name: &str,
-    v: P,
-    dimension: usize,
-) -> Result<P, Error> {
-    let v = vector::admit(name, v, dimension)?;
+fn is_like<P: Vector<F>, F: ArgminFloat>(v: &P, x: &P) -> bool {
+    vector::dimension(v) == vector::dimension(x)
+        && vector::storage::check_shape::<P, F>("", v, x).is_ok()
+}
+
+fn finite<P: Vector<F>, F: ArgminFloat>(name: &str, mut v: P) -> Result<P, Error> {
+    vector::storage::make_contiguous::<P, F>(&mut v);
     match vector::norm(&v) {
         norm if norm.is_finite() => Ok(v),
         norm => Err(invalid(format!("{name} is not finite: its norm is {norm}"))),

@@ -3,9 +3,10 @@
 use std::mem::{replace, swap};
 use std::sync::LazyLock;
 
-use argmin::core::{Error, IterState, KV, KvValue};
+use argmin::core::{ArgminFloat, Error, IterState, KV, KvValue};
 
 use crate::error::missing;
+use crate::vector::{Vector, are_equal};
 
 pub(super) type State<P, F> = IterState<P, P, (), (), (), F>;
 
@@ -47,22 +48,61 @@ pub(super) fn set_best<P: Clone, F>(state: &mut State<P, F>, point: Option<&P>, 
     state.last_best_iter = state.iter;
 }
 
+/// Drops a best point that is left over from another run.
+pub(super) fn forget_best<P, F: ArgminFloat>(state: &mut State<P, F>) {
+    (state.best_param, state.prev_best_param) = (None, None);
+    (state.best_cost, state.prev_best_cost) = (F::infinity(), F::infinity());
+}
+
+/// Runs `task` while the state lacks the best points that only repeat its others, so that their
+/// memory is free.
+pub(super) fn without_copies<P: Vector<F>, F: ArgminFloat, T>(
+    state: &mut State<P, F>,
+    task: impl FnOnce(&State<P, F>) -> T,
+) -> T {
+    // This iteration's point will take the place of the older best one anyway.
+    if state.cost < state.best_cost {
+        state.prev_best_param = None;
+    }
+    let pair = state.best_param.as_ref().zip(state.prev_param.as_ref());
+    let is_copy = pair.is_some_and(|(best, previous)| are_equal(best, previous));
+    if is_copy {
+        state.best_param = None;
+    }
+    let result = task(state);
+    if is_copy {
+        state.best_param.clone_from(&state.prev_param);
+    }
+    result
+}
+
 /// How a point was found.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Report {
     pub t: f64,
+    pub stretch: f64,
     pub trials: u64,
     pub is_pure: bool,
+    /// Whether Newton's step followed the rule's.
+    pub is_corrected: bool,
     /// α and β, if the step had them.
     pub coefficients: Option<[f64; 2]>,
 }
 
-const KEYS: [&str; 6] = ["gradient_norm", "t", "trials", "pure_step", "alpha", "beta"];
+const KEYS: [&str; 7] = [
+    "gradient_norm",
+    "t",
+    "stretch",
+    "trials",
+    "pure_step",
+    "alpha",
+    "beta",
+];
 
-/// Maps with the first 1, 4 and 6 keys, whose values are their positions in [`KEYS`]. Copying one
+/// Maps with the first 1, 5 and 7 keys, whose values are their positions in [`KEYS`]. Copying one
 /// saves hashing the keys, which would be a third of an iteration on a small problem.
 static BLANKS: LazyLock<[KV; 3]> = LazyLock::new(|| {
-    [1, 4, 6].map(|count| {
+    [1, 5, 7].map(|count| {
         let positions = KEYS.iter().zip(0..count);
         positions
             .map(|(&key, position)| (key, KvValue::Uint(position)))
@@ -81,11 +121,15 @@ pub(super) fn keys(gradient_norm: f64, report: Option<Report>) -> KV {
         *value = match value {
             KvValue::Uint(0) => gradient_norm.into(),
             KvValue::Uint(1) => report.t.into(),
-            KvValue::Uint(2) => report.trials.into(),
-            KvValue::Uint(3) => report.is_pure.into(),
-            KvValue::Uint(4) => alpha.into(),
+            KvValue::Uint(2) => report.stretch.into(),
+            KvValue::Uint(3) => report.trials.into(),
+            KvValue::Uint(4) => report.is_pure.into(),
+            KvValue::Uint(5) => alpha.into(),
             _ => beta.into(),
         };
+    }
+    if report.is_corrected {
+        kv.insert("corrected", true.into());
     }
     kv
 }

@@ -10,7 +10,7 @@ use argmin::core::TerminationReason;
 #[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Outcome {
-    /// The gradient met the absolute tolerance or, if none was given, the default test.
+    /// The gradient met the absolute tolerance, or measured curvature puts a minimum here.
     Converged,
     /// The gradient met the relative tolerance.
     ConvergedRelative,
@@ -20,16 +20,19 @@ pub enum Outcome {
     SmallStep,
     /// No step lowers the cost, but the gradient has not passed its test.
     Stalled,
-    /// The cost kept falling as the point or the cost ran off towards infinity.
+    /// There is no minimum: the cost falls without end, or only levels off as variables run off.
     Unbounded,
     /// The gradient is NaN or infinite at the next point.
     GradientNotFinite,
     /// The budget of evaluations or iterations is spent.
     BudgetSpent,
+    /// The preconditioner is not positive definite, or its result is not finite or has the wrong
+    /// length.
+    BadPreconditioner,
 }
 
 impl Outcome {
-    /// Whether the best point's gradient passed a test.
+    /// Whether the best point passed a test of convergence.
     pub fn is_converged(self) -> bool {
         matches!(self, Self::Converged | Self::ConvergedRelative)
     }
@@ -69,6 +72,10 @@ impl Stop {
                 " Set `max_iters` or `with_max_evaluations` to go on for longer, and check that \
                  the cost is smooth.",
             ),
+            Outcome::BadPreconditioner => (
+                "the preconditioner is faulty",
+                " It must multiply by a symmetric, positive definite matrix.",
+            ),
         };
         let message = format!("{cause}: {measured}.{remedy}");
         Self { outcome, message }
@@ -79,6 +86,15 @@ impl Stop {
             true => TerminationReason::SolverConverged,
             false => TerminationReason::SolverExit(self.message.clone()),
         }
+    }
+}
+
+/// A rule of this crate ends a run by returning its stop as an error, which the solver catches.
+impl std::error::Error for Stop {}
+
+impl std::fmt::Display for Stop {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(&self.message)
     }
 }
 

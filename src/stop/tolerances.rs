@@ -2,7 +2,7 @@
 
 use argmin::core::ArgminFloat;
 
-use super::Outcome;
+use super::{Outcome, Stop};
 use crate::vector::epsilon;
 
 /// The budget of a run without `max_iters`. Healthy runs rarely need half of it, and it soon ends
@@ -17,19 +17,36 @@ pub(crate) struct Tolerances {
     pub relative_gradient: Option<f64>,
     pub cost: Option<f64>,
     pub step: Option<f64>,
+    pub gap: Option<f64>,
     pub evaluations: Option<u64>,
     /// A budget of iterations to use in place of the default one of evaluations.
     pub default_iterations: Option<u64>,
 }
 
 impl Tolerances {
-    /// Whether the gradient is left to the default test.
-    pub(super) fn is_default(&self) -> bool {
-        self.gradient.is_none() && self.relative_gradient.is_none()
+    pub fn has_gradient_test(&self) -> bool {
+        self.gradient.is_some() || self.relative_gradient.is_some()
     }
 
-    /// The bound on `‖g‖∞`, given `‖g₀‖∞`, and the outcome of meeting it.
-    pub(super) fn aim<F: ArgminFloat>(&self, first_gradient: f64) -> (f64, Outcome) {
+    /// Whether the run may converge by measured curvature.
+    pub fn needs_confirmation(&self) -> bool {
+        self.gap.is_some() || !self.has_gradient_test()
+    }
+
+    /// The tests of a step of length `step`, which changed the cost by `change`.
+    pub fn test_step(&self, step: f64, change: f64) -> Option<Stop> {
+        if let Some(tolerance) = self.cost.filter(|&tolerance| change <= tolerance) {
+            let measured = format_args!("|Δf| = {change:.2e} ≤ {tolerance:.2e}");
+            return Some(Stop::new(Outcome::SmallCostChange, measured));
+        }
+        let tolerance = self.step.filter(|&tolerance| step <= tolerance)?;
+        let measured = format_args!("‖Δx‖₂ = {step:.2e} ≤ {tolerance:.2e}");
+        Some(Stop::new(Outcome::SmallStep, measured))
+    }
+
+    /// The bound on `‖g‖∞`, given `‖g₀‖∞`, and the outcome of meeting it. Without a tolerance,
+    /// meeting it only makes the point a candidate.
+    pub fn aim<F: ArgminFloat>(&self, first_gradient: f64) -> (f64, Outcome) {
         let relative = self.relative_gradient.map(|share| share * first_gradient);
         match (self.gradient, relative) {
             (Some(absolute), None) => (absolute, Outcome::Converged),

@@ -73,6 +73,14 @@ pub(crate) fn blend<P: Vector<F>, F: ArgminFloat>(a: f64, y: &mut P, b: f64, x: 
     }
 }
 
+/// `v ← a·v`.
+pub(crate) fn scale<P: Vector<F>, F: ArgminFloat>(a: f64, v: &mut P) {
+    match slice_mut::<P, F>(v) {
+        Some(v) => sweep!(at in 0..v.len(), by 16, { at.store(v, at.load(v) * a); }),
+        None => *v = scaled(a, v),
+    }
+}
+
 /// `a·v`.
 pub(crate) fn scaled<P: Vector<F>, F: ArgminFloat>(a: f64, v: &P) -> P {
     v.mul(&narrow::<F>(a))
@@ -99,12 +107,12 @@ pub(crate) fn ones<P: Vector<F>, F: ArgminFloat>(like: &P) -> P {
     like.zero_like().add(&F::one())
 }
 
-/// A fixed vector without the symmetries that problems tend to have. The generic path cannot
+/// A fixed vector for each `seed`, without the symmetries that problems tend to have. The generic path cannot
 /// reach single elements, and makes do with ones.
-pub(crate) fn irregular<P: Vector<F>, F: ArgminFloat>(like: &P) -> P {
+pub(crate) fn irregular<P: Vector<F>, F: ArgminFloat>(like: &P, seed: usize) -> P {
     let mut v = ones(like);
     for (i, element) in slice_mut::<P, F>(&mut v).into_iter().flatten().enumerate() {
-        *element = narrow((i as f64 + 1.0).powi(2).sin());
+        *element = narrow(((seed + 1) as f64 * (i as f64 + 1.0).powi(2)).sin());
     }
     v
 }
@@ -113,6 +121,6 @@ pub(crate) fn irregular<P: Vector<F>, F: ArgminFloat>(like: &P) -> P {
 pub(crate) fn are_equal<P: Vector<F>, F: ArgminFloat>(u: &P, v: &P) -> bool {
     match (slice::<P, F>(u), slice::<P, F>(v)) {
         (Some(u), Some(v)) => u == v,
-        _ => u.sub(v).l1_norm().is_zero(),
+        _ => super::norm(&u.sub(v)) == 0.0,
     }
 }

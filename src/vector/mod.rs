@@ -3,6 +3,7 @@
 //! Scalars are `f64` whatever the vectors hold, so `f32` problems lose no range in them.
 
 mod arithmetic;
+pub(crate) mod elementwise;
 mod norms;
 pub(crate) mod simd;
 pub(crate) mod storage;
@@ -14,7 +15,10 @@ use argmin_math::{
     ArgminAdd, ArgminDot, ArgminL1Norm, ArgminMinMax, ArgminMul, ArgminSub, ArgminZeroLike,
 };
 
-pub(crate) use arithmetic::{Operand, are_equal, blend, combine, dot, irregular, ones, scaled};
+pub(crate) use arithmetic::{
+    Operand, are_equal, blend, combine, dot, irregular, ones, scale, scaled,
+};
+pub(crate) use elementwise::{Operation, at_least, count_positive, filled, magnitudes, multiply};
 pub(crate) use norms::{dot_and_norm, is_in_range, is_within, max_norm, norm, unit};
 pub(crate) use storage::{admit, check_dimension, dimension};
 

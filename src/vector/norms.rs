@@ -4,7 +4,9 @@ use argmin::core::ArgminFloat;
 
 use super::arithmetic::dot_and_squares;
 use super::storage::slice;
-use super::{Vector, dot, narrow, scaled, smallest, wide};
+use super::{
+    Vector, at_least, count_positive, dot, magnitudes, narrow, ones, scaled, smallest, wide,
+};
 
 /// Whether a sum of squares escaped both overflow and underflow.
 pub(crate) fn is_in_range<F: ArgminFloat>(squares: f64) -> bool {
@@ -17,15 +19,12 @@ pub(crate) fn norm<P: Vector<F>, F: ArgminFloat>(v: &P) -> f64 {
     if is_in_range::<F>(squares) {
         return squares.sqrt();
     }
-    let magnitude = match v.l1_norm() {
-        sum if sum.is_infinite() => F::max_value().sqrt() / F::epsilon(),
-        sum => sum,
-    };
-    if !magnitude.is_normal() {
-        return wide(magnitude);
-    }
-    let tamed = v.mul(&magnitude.recip());
-    wide(magnitude) * dot(&tamed, &tamed).sqrt()
+    // The largest float to the power ¾ brings any squares into range. Being a power of two, it
+    // rounds nothing.
+    let exponent = (0.75 * wide(F::max_value()).min(f64::MAX).log2()).round();
+    let factor = if squares > 1.0 { -exponent } else { exponent }.exp2();
+    let tamed = scaled(factor, v);
+    dot(&tamed, &tamed).sqrt() / factor
 }
 
 /// `v/‖v‖₂` and `‖v‖₂`. A vector too short to divide by has no direction, and gives zeros.
@@ -50,17 +49,16 @@ pub(crate) fn dot_and_norm<P: Vector<F>, F: ArgminFloat>(u: &P, v: &P) -> (f64, 
     (dot(u, v), norm(v))
 }
 
-/// `max(|vᵢ| − bound, 0)`.
+/// `|vᵢ| − bound`.
 fn excess<P: Vector<F>, F: ArgminFloat>(v: &P, bound: f64) -> P {
-    let magnitudes = P::max(v, &scaled(-1.0, v));
-    P::max(&magnitudes.add(&narrow::<F>(-bound)), &v.zero_like())
+    magnitudes(v).add(&narrow::<F>(-bound))
 }
 
 /// Whether `‖v‖∞ ≤ bound`, for a finite `v`.
 pub(crate) fn is_within<P: Vector<F>, F: ArgminFloat>(v: &P, bound: f64) -> bool {
     match slice::<P, F>(v) {
         Some(v) => v.iter().all(|&element| wide(element).abs() <= bound),
-        None => excess(v, bound).l1_norm().is_zero(),
+        None => count_positive(&excess(v, bound)) == 0.0,
     }
 }
 
@@ -76,10 +74,9 @@ pub(crate) fn max_norm<P: Vector<F>, F: ArgminFloat>(v: &P) -> f64 {
     // largest remain.
     let mut bound = 0.0;
     for _ in 0..MAX_ROUNDS {
-        let excess = excess(v, bound);
-        let length = norm(&excess);
-        let raised = bound + length * (length / wide(excess.l1_norm()));
-        if raised.is_nan() || raised == bound {
+        let (direction, length) = unit(&at_least(&excess(v, bound), 0.0));
+        let raised = bound + length / dot(&direction, &ones(v));
+        if !raised.is_finite() || raised == bound {
             break;
         }
         bound = raised;

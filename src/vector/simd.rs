@@ -39,6 +39,24 @@ impl<const W: usize, T: ArgminFloat> Lanes<W, T> {
         self.zip(Self([floor; W]), |x, y| if x > y { x } else { y })
     }
 
+    /// The larger in each lane. A NaN in `self` stays.
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        self.zip(other, |x, y| if y > x { y } else { x })
+    }
+
+    /// The smaller in each lane. A NaN in `self` stays.
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        self.zip(other, |x, y| if y < x { y } else { x })
+    }
+
+    /// `value` in the positive lanes, and 0 in the others.
+    #[inline(always)]
+    pub fn if_positive(self, value: T) -> Self {
+        self.zip(self, |x, _| if x > T::zero() { value } else { T::zero() })
+    }
+
     /// Adds the upper half to the lower until only the first `kept` lanes count.
     #[inline(always)]
     fn halve_to(mut self, kept: usize) -> Self {

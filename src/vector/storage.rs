@@ -9,11 +9,14 @@ use argmin::core::{ArgminFloat, Error};
 use super::{Vector, ones, wide};
 use crate::error::invalid;
 
-/// The number of elements. argmin-math has no length, but it can sum a vector of ones.
+/// The number of elements. argmin-math has no length, but it can square a vector of ones.
 pub(crate) fn dimension<P: Vector<F>, F: ArgminFloat>(v: &P) -> usize {
     match slice::<P, F>(v) {
         Some(v) => v.len(),
-        None => wide(ones(v).l1_norm()) as usize,
+        None => {
+            let ones = ones(v);
+            wide(ones.dot(&ones)) as usize
+        }
     }
 }
 
@@ -31,14 +34,15 @@ pub(crate) fn check_dimension<P: Vector<F>, F: ArgminFloat>(
     }
 }
 
-/// Takes in a vector from the user, which must have `expected` elements.
+/// Takes in a vector from the user, which must be laid out as `like`, with `expected` elements.
 pub(crate) fn admit<P: Vector<F>, F: ArgminFloat>(
     name: &str,
     mut v: P,
-    expected: usize,
+    (like, expected): (&P, usize),
 ) -> Result<P, Error> {
     make_contiguous::<P, F>(&mut v);
     check_dimension(name, &v, expected)?;
+    check_shape::<P, F>(name, &v, like)?;
     Ok(v)
 }
 
@@ -82,7 +86,7 @@ pub(crate) fn slice_mut<P: Any, F: Any>(vector: &mut P) -> Option<&mut [F]> {
 
 /// Repacks a reversed or strided array, so that a type stays on one path for a whole run.
 #[cfg_attr(not(feature = "ndarray"), allow(unused_variables))]
-fn make_contiguous<P: Any, F: Any + Clone>(vector: &mut P) {
+pub(crate) fn make_contiguous<P: Any, F: Any + Clone>(vector: &mut P) {
     #[cfg(feature = "ndarray")]
     if let Some(array) = (vector as &mut dyn Any).downcast_mut::<ndarray::Array1<F>>()
         && !array.is_standard_layout()
@@ -106,4 +110,23 @@ pub(crate) fn shape<H: Any, F: Any>(matrix: &H) -> Option<(usize, usize)> {
     let rows = matrix.downcast_ref::<Vec<Vec<F>>>()?;
     let odd_width = rows.iter().map(Vec::len).find(|&width| width != rows.len());
     Some((rows.len(), odd_width.unwrap_or(rows.len())))
+}
+
+/// argmin-math would panic on two matrices with equally many elements in different shapes.
+pub(crate) fn check_shape<P: Any, F: Any>(name: &str, v: &P, like: &P) -> Result<(), Error> {
+    match (shape::<P, F>(v), shape::<P, F>(like)) {
+        (Some(found), Some(expected)) if found != expected => Err(invalid(format!(
+            "{name} is {}×{}, but the parameter is {}×{}",
+            found.0, found.1, expected.0, expected.1
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// The index of the element of largest magnitude, where the type has indices.
+pub(crate) fn index_of_largest<P: Any, F: ArgminFloat>(v: &P) -> Option<usize> {
+    let magnitudes = slice::<P, F>(v)?.iter().map(|&x| wide(x).abs()).enumerate();
+    magnitudes
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .map(|(index, _)| index)
 }

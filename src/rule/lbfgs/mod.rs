@@ -9,10 +9,11 @@ pub(crate) mod two_loop;
 
 use argmin::core::{ArgminFloat, Error, Problem};
 
-use super::{Iterate, Step, StepRule};
+use super::preconditioner::{first_step, precondition};
+use super::{Iterate, Preconditioned, Preconditioner, Step, StepRule};
 use crate::error::invalid;
-use crate::vector::Vector;
 use crate::vector::storage::{slice, slice_mut};
+use crate::vector::{self, Vector};
 use sweeps::Sweeps;
 use two_loop::TwoLoop;
 
@@ -112,22 +113,36 @@ impl<P> Lbfgs<P> {
         self.options.conjugation = conjugation;
         self
     }
+
+    /// Learns from the step that led to `at`, if it met positive curvature. `empty` makes a history.
+    #[inline(always)]
+    fn update<F: ArgminFloat>(
+        &mut self,
+        at: &Iterate<P>,
+        options: Options,
+        empty: impl FnOnce() -> History<P>,
+    ) where
+        P: Vector<F>,
+    {
+        // A rule of the user's may hold this one, and skip it, ask it twice or not restart it.
+        let last_index = self.last_index.replace(at.index);
+        let is_consecutive = last_index.is_some_and(|last| last.wrapping_add(1) == at.index);
+        if self.history.is_some() && !(is_consecutive && self.step.is_some()) {
+            self.history.take_if(|pairs| !pairs.fits(at));
+            self.step = None;
+        }
+        let has_pair = last_index != Some(at.index) && at.secant.scale().is_some();
+        if let Some(previous) = at.previous().filter(|_| has_pair) {
+            self.history
+                .get_or_insert_with(empty)
+                .update(previous, at, options, is_consecutive);
+        }
+    }
 }
 
 impl<O, P: Vector<F>, F: ArgminFloat> StepRule<O, P, F> for Lbfgs<P> {
     fn propose(&mut self, _: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
-        // A rule of the user's may hold this one, and skip it, ask it twice or not restart it.
-        let last_index = self.last_index.replace(at.index);
-        let is_consecutive = last_index.is_some_and(|last| last + 1 == at.index);
-        if !is_consecutive && !self.history.as_ref().is_some_and(|pairs| pairs.fits(at)) {
-            (self.history, self.step) = (None, None);
-        }
-
-        let has_pair = last_index != Some(at.index) && at.secant.scale().is_some();
-        if let Some(previous) = at.previous().filter(|_| has_pair) {
-            let history = self.history.get_or_insert_with(|| History::new(at.param));
-            history.update(previous, at, self.options, is_consecutive);
-        }
+        self.update(at, self.options, || History::new(at.param));
         let Some(history) = &mut self.history else {
             return Ok(Step::steepest_descent(at.scale));
         };
@@ -138,6 +153,44 @@ impl<O, P: Vector<F>, F: ArgminFloat> StepRule<O, P, F> for Lbfgs<P> {
 
     fn restart(&mut self) {
         (self.history, self.last_index, self.step) = (None, None, None);
+    }
+}
+
+/// `H` starts from `γ·M⁻¹`, where `γ = pᵀy / yᵀM⁻¹y` for the newest pair.
+impl<O, P, F> StepRule<O, P, F> for Preconditioned<Lbfgs<P>>
+where
+    O: Preconditioner<Param = P>,
+    P: Vector<F>,
+    F: ArgminFloat,
+{
+    fn propose(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
+        let rule = &mut self.0;
+        rule.history
+            .take_if(|history| !matches!(history, History::Generic(_)));
+        let options = Options {
+            diagonal: false,
+            ..rule.options
+        };
+        rule.update(at, options, || History::Generic(TwoLoop::default()));
+        if let Some(History::Generic(history)) = &rule.history
+            && let Some(newest) = history.pairs.front()
+            && let squares = vector::dot(&newest.y, &precondition(problem, at, &newest.y)?)
+            && squares > 0.0
+        {
+            let (q, weights) = history.first_loop(at.gradient);
+            let r = vector::scaled(
+                newest.scalars.scale(squares),
+                &precondition(problem, at, &q)?,
+            );
+            return Ok(Step::borrowed(
+                rule.step.insert(history.second_loop(r, &weights)),
+            ));
+        }
+        Ok(first_step(at, &precondition(problem, at, at.gradient)?))
+    }
+
+    fn restart(&mut self) {
+        StepRule::<O, P, F>::restart(&mut self.0);
     }
 }
 

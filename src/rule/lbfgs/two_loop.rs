@@ -5,9 +5,14 @@ use std::collections::VecDeque;
 use argmin::core::ArgminFloat;
 
 use super::Options;
-use super::pair::Scalars;
+use super::pair::{Diagonal, Scalars};
 use crate::secant::Secant;
-use crate::vector::{self, Vector, blend, dot, scaled};
+use crate::vector::elementwise::reciprocal;
+use crate::vector::{self, Operation, Vector, at_least, blend, dot, scaled};
+
+/// One update divides an entry of the diagonal by more than this so rarely that its inverse may
+/// take a second update to follow.
+const MAX_FALL: f64 = 500.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Pair<P> {
@@ -22,12 +27,17 @@ pub(crate) struct TwoLoop<P> {
     pub pairs: VecDeque<Pair<P>>,
     /// The newest pair's `pᵀy / yᵀy`.
     pub scale: f64,
+    /// With its inverse beside it, for there is no division here.
+    pub diagonal: Option<Diagonal<[P; 2]>>,
 }
 
 impl<P> Default for TwoLoop<P> {
     fn default() -> Self {
-        let pairs = VecDeque::new();
-        Self { pairs, scale: 0.0 }
+        Self {
+            pairs: VecDeque::new(),
+            scale: 0.0,
+            diagonal: None,
+        }
     }
 }
 
@@ -36,8 +46,11 @@ impl<P> TwoLoop<P> {
     where
         P: Vector<F>,
     {
-        let mut vectors = self.pairs.iter().flat_map(|pair| [&pair.p, &pair.y]);
-        vectors.all(|v| vector::dimension(v) == dimension)
+        let vectors = self.pairs.iter().flat_map(|pair| [&pair.p, &pair.y]);
+        let diagonal = self.diagonal.iter().flat_map(|diagonal| &diagonal.entries);
+        vectors
+            .chain(diagonal)
+            .all(|v| vector::dimension(v) == dimension)
     }
 
     /// Learns from a step `p` and its change of gradient `y`, whose norms are in `secant`.
@@ -49,20 +62,44 @@ impl<P> TwoLoop<P> {
         let mut p = scaled(secant.step_norm.recip(), p);
         let mut y = scaled(secant.change_norm.recip(), y);
         let mut scalars = Scalars::of(secant);
+        if self.pairs.is_empty() && options.diagonal && Operation::Product.check(&p).is_ok() {
+            let entries = [vector::ones(&p), vector::ones(&p)];
+            self.diagonal = Some(Diagonal {
+                entries,
+                score: 0.0,
+            });
+        }
         self.pairs.truncate(memory - 1);
+        let mut squares = [1.0, 1.0];
         if let Some(last) = self.pairs.front().filter(|_| options.conjugation)
             && let Some(weights) =
                 scalars.conjugate(&last.scalars, [dot(&p, &last.y), dot(&y, &last.p)])
         {
             blend(1.0, &mut p, -weights[0], &last.p);
             blend(1.0, &mut y, -weights[1], &last.y);
+            squares = [dot(&p, &p), dot(&y, &y)];
         }
-        self.scale = scalars.scale(dot(&y, &y));
+        self.scale = scalars.scale(squares[1]);
+        if let Some(diagonal) = &mut self.diagonal {
+            update_diagonal(diagonal, (&p, &y), squares);
+        }
         self.pairs.push_front(Pair { p, y, scalars });
     }
 
     /// `−H·v`.
     pub fn apply<F: ArgminFloat>(&self, v: &P) -> P
+    where
+        P: Vector<F>,
+    {
+        let (mut q, weights) = self.first_loop(v);
+        if let Some([_, inverse]) = self.diagonal.as_ref().and_then(Diagonal::if_useful) {
+            q = q.mul(inverse);
+        }
+        self.second_loop(scaled(self.scale, &q), &weights)
+    }
+
+    /// What the pairs leave of `−v` for the initial matrix, and their weights.
+    pub fn first_loop<F: ArgminFloat>(&self, v: &P) -> (P, Vec<f64>)
     where
         P: Vector<F>,
     {
@@ -73,11 +110,44 @@ impl<P> TwoLoop<P> {
             blend(1.0, &mut q, -a, y);
             weights.push(a);
         }
-        let mut r = scaled(self.scale, &q);
+        (q, weights)
+    }
+
+    /// `−H·v`, from the initial matrix's product `r` and the first loop's weights.
+    pub fn second_loop<F: ArgminFloat>(&self, mut r: P, weights: &[f64]) -> P
+    where
+        P: Vector<F>,
+    {
         for (Pair { p, y, scalars }, a) in self.pairs.iter().zip(weights).rev() {
             let b = scalars.ratio * a - dot(y, &r) / scalars.curvature;
             blend(1.0, &mut r, b, p);
         }
         r
     }
+}
+
+/// The update of [`Diagonal`] by the pair `(p, y)`, given `pᵀp` and `yᵀy`.
+fn update_diagonal<P: Vector<F>, F: ArgminFloat>(
+    diagonal: &mut Diagonal<[P; 2]>,
+    (p, y): (&P, &P),
+    [pp, yy]: [f64; 2],
+) {
+    let [b, inverse] = &diagonal.entries;
+    let (bp, y_squared) = (b.mul(p), y.mul(y));
+    let (pbp, ydy) = (dot(&bp, p), dot(&y_squared, inverse));
+
+    // Rounding must not cancel an entry to zero.
+    let kept = scaled(-pbp.recip(), &bp.mul(p)).add(&F::one());
+    let mut updated = b.mul(&at_least(&kept, vector::epsilon::<F>()));
+    blend(ydy / yy, &mut updated, yy.recip(), &y_squared);
+    let updated = at_least(&updated, vector::smallest::<F>());
+
+    // Each of the two terms is at most `ydy / yy` times the old entry.
+    let growth = reciprocal(&updated.mul(inverse), ydy / yy / MAX_FALL, 2.0 * ydy / yy);
+    let inverse = vector::elementwise::min(
+        &inverse.mul(&growth),
+        &vector::filled(p, vector::smallest::<F>().recip()),
+    );
+    diagonal.entries = [updated, inverse];
+    diagonal.score([pp, yy], [pbp, ydy]);
 }

@@ -1,0 +1,144 @@
+//! Measures products with the Hessian, by differences of gradients.
+//!
+//! Everything here is in scaled variables `zᵢ = xᵢ/wᵢ`, where `wᵢ` is the size of variable `i`. A
+//! step of length 1 is then as long as the variables are large, and slopes and curvatures are in
+//! the units of the cost.
+
+use std::borrow::Cow;
+
+use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
+
+use crate::objective::Objective;
+use crate::vector::storage::slice_mut;
+use crate::vector::{self, Vector, elementwise, epsilon, multiply, norm};
+
+/// A variable near zero has no size of its own. It gets this share of the size at which the
+/// stiffest variable would matter as much as the others do.
+const FLOOR_SHARE: f64 = 0.1;
+
+/// The lengths of the probes, as powers of ε. The first balances the truncation error of a forward
+/// difference against rounding. The others are for a gradient with more noise than that.
+pub(super) const LENGTH_EXPONENTS: [f64; 4] = [0.5, 0.375, 0.25, 0.125];
+
+/// Takes gradients near a point.
+pub(super) struct Probe<'a, 'o, O, P: Clone> {
+    pub objective: &'a mut Objective<'o, O, P>,
+    pub x: &'a P,
+    /// The user's own gradient at `x`.
+    gradient: Cow<'a, P>,
+    /// `w`. It is zero for a variable that is held.
+    pub sizes: P,
+    /// The least size, but for the width of a variable's bounds.
+    pub floor: f64,
+    /// The curvature along the variables as large as they are, without that floor.
+    pub own_stiffness: f64,
+}
+
+impl<'a, 'o, O, P, F> Probe<'a, 'o, O, P>
+where
+    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    P: Vector<F>,
+    F: ArgminFloat,
+{
+    /// Gives each variable its size, at `x` with the reduced gradient `g`, in a run whose points
+    /// have been as large as `extent`.
+    pub fn new(
+        objective: &'a mut Objective<'o, O, P>,
+        (x, g): (&'a P, &'a P),
+        extent: f64,
+    ) -> Result<Self, Error> {
+        let (mut gradient, mut sizes) =
+            (objective.smooth_gradient_at((x, g))?, vector::magnitudes(x));
+        let free = (objective.domain).map(|domain| domain.unpressed((x, g), &gradient));
+        if let Some(free) = &free {
+            multiply(&mut sizes, free);
+            // A slope that holds a variable on its bound may be infinite.
+            gradient = Cow::Owned(finite(gradient.as_ref()));
+        }
+        let overall = norm(&sizes);
+        let floor = overall / (objective.dimension as f64).sqrt();
+        let mut probe = Self {
+            objective,
+            x,
+            gradient,
+            sizes,
+            floor,
+            own_stiffness: 0.0,
+        };
+
+        // The response to a relative move is largest in the variables of the smallest units. So the
+        // mean of |xᵢ|, weighted by it, is a size that is safe for all.
+        let length = epsilon::<F>().sqrt();
+        if overall > 0.0
+            && probe.objective.dimension > 1
+            && let Some(mut response) = probe.change(&vector::irregular(x, 0), length)?
+        {
+            free.iter().for_each(|free| multiply(&mut response, free));
+            let plain = norm(&response);
+            multiply(&mut response, &probe.sizes);
+            probe.own_stiffness = norm(&response) / length;
+            if probe.own_stiffness > 0.0 {
+                probe.floor = norm(&response) / plain;
+            }
+        }
+        // A point that has shrunk to nothing keeps a trace of the size that it had.
+        probe.floor = match overall {
+            0.0 if extent == 0.0 => 1.0,
+            0.0 => length * extent,
+            _ => probe.floor * (length * extent / overall).max(1.0),
+        };
+        probe.floor = (FLOOR_SHARE * probe.floor).clamp(vector::smallest::<F>(), f64::MAX);
+
+        probe.sizes = vector::at_least(&probe.sizes, probe.floor);
+        if let (Some(domain), Some(free)) = (probe.objective.domain, free) {
+            probe.sizes = domain.narrow_to_widths(probe.sizes.mul(&free));
+        }
+        Ok(probe)
+    }
+
+    /// `H·u` by a difference over `length`, forward or else backward. It is `None` where the
+    /// gradient is finite on neither side, or the budget is spent.
+    pub fn product(&mut self, u: &P, length: f64) -> Result<Option<P>, Error> {
+        for length in [length, -length] {
+            if let Some(mut product) = self.change(u, length)? {
+                multiply(&mut product, &self.sizes);
+                vector::scale(length.recip(), &mut product);
+                return Ok(Some(product));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The point in scaled variables: ±1, but nearer 0 for a variable under the floor.
+    pub fn position(&self) -> P {
+        let mut position = vector::scaled(self.floor.recip(), self.x);
+        if let Some(position) = slice_mut::<P, F>(&mut position) {
+            position
+                .iter_mut()
+                .for_each(|z| *z = z.max(-F::one()).min(F::one()));
+        } else {
+            position = elementwise::min(&vector::at_least(&position, -1.0), &vector::ones(self.x));
+        }
+        position
+    }
+
+    /// The change of the unscaled gradient over the scaled step `length·u`, if it is finite.
+    fn change(&mut self, u: &P, length: f64) -> Result<Option<P>, Error> {
+        if self.objective.allowance() < self.objective.calls_per_change() {
+            return Ok(None);
+        }
+        let mut step = vector::scaled(length, u);
+        multiply(&mut step, &self.sizes);
+        let mut change = (self.objective).gradient_change((self.x, &self.gradient), step)?;
+        if self.objective.domain.is_some() && norm(&change).is_infinite() {
+            change = finite(&change).mul(&elementwise::one_if_positive(&self.sizes));
+        }
+        Ok(norm(&change).is_finite().then_some(change))
+    }
+}
+
+/// `v` with its infinite elements cut to the largest float.
+fn finite<P: Vector<F>, F: ArgminFloat>(v: &P) -> P {
+    let largest = vector::wide(F::max_value());
+    elementwise::min(&vector::at_least(v, -largest), &vector::filled(v, largest))
+}

@@ -1,0 +1,94 @@
+//! The user's preconditioner, and the call that checks it.
+
+use argmin::core::{ArgminFloat, Error, Problem};
+
+use super::Iterate;
+use crate::stop::{Outcome, Stop};
+use crate::vector::{self, Vector};
+
+/// A problem that knows a matrix `M` which is like its Hessian, and cheap to solve with.
+///
+/// [`CurveDescent::with_preconditioner`](crate::CurveDescent::with_preconditioner) uses it. `M` must
+/// be symmetric and positive definite. Its scale does not matter, and it may change with the point.
+///
+/// ```
+/// use argmin::core::Error;
+/// use argmin_curve_search::Preconditioner;
+///
+/// struct Springs {
+///     stiffnesses: Vec<f64>,
+/// }
+///
+/// impl Preconditioner for Springs {
+///     type Param = Vec<f64>;
+///
+///     fn precondition(&self, _: &Vec<f64>, v: &Vec<f64>) -> Result<Vec<f64>, Error> {
+///         Ok(v.iter().zip(&self.stiffnesses).map(|(v, k)| v / k).collect())
+///     }
+/// }
+/// ```
+pub trait Preconditioner {
+    /// The type of the parameter.
+    type Param;
+
+    /// `M⁻¹·vector` at `param`. argmin counts the calls as `preconditioner_count`.
+    ///
+    /// # Errors
+    ///
+    /// An error ends the run and is passed on unchanged.
+    fn precondition(&self, param: &Self::Param, vector: &Self::Param)
+    -> Result<Self::Param, Error>;
+}
+
+/// The rule `R` with the problem's [`Preconditioner`]. `R` is [`Lbfgs`](crate::Lbfgs),
+/// [`SelfTuning`](crate::SelfTuning) or [`Newton`](crate::Newton).
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
+pub struct Preconditioned<R>(pub(crate) R);
+
+/// `M⁻¹v` in the free variables. A part of a positive definite matrix is positive definite too.
+pub(super) fn precondition<O, P, F>(
+    problem: &mut Problem<O>,
+    at: &Iterate<P>,
+    v: &P,
+) -> Result<P, Error>
+where
+    O: Preconditioner<Param = P>,
+    P: Vector<F>,
+    F: ArgminFloat,
+{
+    let free = at.domain.map(|domain| domain.free((at.param, at.gradient)));
+    let restricted = free.as_ref().map(|free| v.mul(free));
+    let (unit, length) = vector::unit(restricted.as_ref().unwrap_or(v));
+    if vector::norm(&unit) == 0.0 {
+        return Ok(unit);
+    }
+
+    let fault = |measured: std::fmt::Arguments| Stop::new(Outcome::BadPreconditioner, measured);
+    let result = problem.problem("preconditioner_count", |problem| {
+        problem.precondition(at.param, &unit)
+    })?;
+    let mut result = vector::admit("its result", result, (at.param, at.dimension))
+        .map_err(|error| fault(format_args!("{error}")))?;
+    let (product, norm) = vector::dot_and_norm(&unit, &result);
+    if !(product > 0.0 && norm.is_finite()) {
+        return Err(fault(format_args!("a unit vector v has vᵀM⁻¹v = {product:.2e}")).into());
+    }
+    free.iter()
+        .for_each(|free| vector::multiply(&mut result, free));
+    vector::scale(length, &mut result);
+    Ok(result)
+}
+
+/// The step along `−M⁻¹g`, as long as a gradient step, where there is nothing better to go on.
+pub(super) fn first_step<'a, P: Vector<F>, F: ArgminFloat>(
+    at: &Iterate<P>,
+    preconditioned_gradient: &P,
+) -> super::Step<'a, P> {
+    let direction = vector::unit(preconditioned_gradient).0;
+    super::Step::new(vector::scaled(
+        -at.scale * at.secant.gradient_norm,
+        &direction,
+    ))
+    .with_exact_search()
+}

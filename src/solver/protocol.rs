@@ -1,0 +1,180 @@
+//! argmin's `Solver`: when a run starts, goes on, or starts again.
+
+use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, IterState, KV, Problem, Solver};
+
+use super::CurveDescent;
+use super::iteration::Iteration;
+use super::run::{Evaluated, Run};
+use super::state::{State, has_max_iters};
+use crate::confirm::Schedule;
+use crate::curve::{CurveFamily, check_ends};
+use crate::domain::Domain;
+use crate::domain::settings::Holder;
+use crate::error::missing;
+use crate::objective::{Objective, counted_by_argmin};
+use crate::rule::StepRule;
+use crate::vector::{self, Vector};
+
+impl<O, P, R, C, B, F> Solver<O, IterState<P, P, (), (), (), F>> for CurveDescent<R, C, B>
+where
+    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    P: Vector<F>,
+    R: StepRule<O, P, F>,
+    C: CurveFamily,
+    B: Holder<P>,
+    F: ArgminFloat,
+{
+    fn name(&self) -> &str {
+        "Curve descent"
+    }
+
+    fn init(
+        &mut self,
+        problem: &mut Problem<O>,
+        mut state: State<P, F>,
+    ) -> Result<(State<P, F>, Option<KV>), Error> {
+        self.run = None;
+        self.take_up(problem, &mut state)?;
+        let kv = self.iterate(problem, &mut state, Stage::Test)?;
+        Ok((state, Some(kv)))
+    }
+
+    fn next_iter(
+        &mut self,
+        problem: &mut Problem<O>,
+        mut state: State<P, F>,
+    ) -> Result<(State<P, F>, Option<KV>), Error> {
+        // argmin skips `init` for a state that has iterated before, whatever has happened to it.
+        let is_under_way = self.stop.is_none()
+            && self
+                .run
+                .as_ref()
+                .is_some_and(|run| match run.executor_calls {
+                    Some(calls) => calls == counted_by_argmin(problem),
+                    None => run.matches(&state),
+                });
+        let stage = match is_under_way {
+            true => self.check_checkpoint(&state).map(|()| Stage::Step)?,
+            false => self.take_up(problem, &mut state)?,
+        };
+        let kv = self.iterate(problem, &mut state, stage)?;
+        Ok((state, Some(kv)))
+    }
+}
+
+/// What to do at the current point.
+#[derive(Clone, Copy)]
+enum Stage {
+    /// Only test it: the run starts here.
+    Test,
+    Step,
+}
+
+impl<R, C, B> CurveDescent<R, C, B> {
+    /// Takes up a state that this solver has not just left. The run goes on if neither the point
+    /// nor the problem has changed, and starts afresh from the state's point otherwise.
+    #[cold]
+    fn take_up<O, P, F>(
+        &mut self,
+        problem: &mut Problem<O>,
+        state: &mut State<P, F>,
+    ) -> Result<Stage, Error>
+    where
+        O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+        P: Vector<F>,
+        R: StepRule<O, P, F>,
+        C: CurveFamily,
+        B: Holder<P>,
+        F: ArgminFloat,
+    {
+        check_ends(&self.family)?;
+        let x = state.param.clone().ok_or_else(|| {
+            missing("an initial parameter, the start point in `.configure(|s| s.param(start))`")
+        })?;
+        let domain = Domain::new(self.settings.uniform, &self.per_variable);
+        let mut objective = Objective::new(problem, vector::dimension(&x));
+        objective.domain = domain.as_ref();
+        objective.budget = self.settings.tolerances.evaluations.unwrap_or(u64::MAX);
+        let first = Evaluated::at_start(&mut objective, x, &self.settings)?;
+
+        let (is_unchanged, has_ended) = (first.agrees_with(state), self.stop.take().is_some());
+        if let Some(run) = self
+            .run
+            .as_mut()
+            .filter(|run| is_unchanged && run.matches(state))
+        {
+            if !has_ended {
+                return Ok(Stage::Step);
+            }
+            // A run that has ended gets a new budget, and new patience.
+            (run.calls, run.watchdog.idle_steps) = (objective.calls, 0);
+            run.schedule = Schedule::new(0, run.costs.lowest, run.dimension);
+            return Ok(Stage::Test);
+        }
+
+        // A previous point means momentum, unless it is left over from another run.
+        if state.grad.is_some() && !is_unchanged && (state.iter > 0 || has_ended) {
+            state.prev_param = None;
+        }
+        self.rule.restart();
+        self.run = Some(Run::start(&mut objective, first, state)?);
+        Ok(Stage::Test)
+    }
+
+    /// The vectors in a checkpoint can be checked only now that their type is known.
+    #[inline(always)]
+    fn check_checkpoint<P, F>(&self, state: &State<P, F>) -> Result<(), Error>
+    where
+        P: Vector<F>,
+        B: Holder<P>,
+        F: ArgminFloat,
+    {
+        let is_loaded = self
+            .run
+            .as_ref()
+            .is_some_and(|run| run.executor_calls.is_none());
+        match (
+            state.param.as_ref().filter(|_| is_loaded),
+            Domain::new(self.settings.uniform, &self.per_variable),
+        ) {
+            (Some(x), Some(domain)) => domain.check(x),
+            _ => Ok(()),
+        }
+    }
+
+    fn iterate<O, P, F>(
+        &mut self,
+        problem: &mut Problem<O>,
+        state: &mut State<P, F>,
+        stage: Stage,
+    ) -> Result<KV, Error>
+    where
+        O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+        P: Vector<F>,
+        R: StepRule<O, P, F>,
+        C: CurveFamily,
+        B: Holder<P>,
+        F: ArgminFloat,
+    {
+        let run = self.run.as_mut().ok_or_else(|| missing("a run"))?;
+        let (settings, calls_before) = (&self.settings, run.calls);
+        let counted_before = counted_by_argmin(problem);
+        let domain = Domain::new(settings.uniform, &self.per_variable);
+        let mut objective = Objective::new(problem, run.dimension);
+        (objective.domain, objective.backs_off) = (domain.as_ref(), settings.backs_off);
+        objective.calls = calls_before;
+        objective.budget = settings
+            .tolerances
+            .max_evaluations(run.dimension, has_max_iters(state));
+
+        let mut iteration = Iteration::new(objective, state, run, settings);
+        let stop = match stage {
+            Stage::Test => iteration.test_start(&mut self.rule)?,
+            Stage::Step => iteration.advance(&mut self.rule, &self.family)?,
+        };
+        self.stop = iteration.conclude(stop)?;
+        let kv = iteration.keys(matches!(stage, Stage::Step))?;
+        run.executor_calls = Some(counted_before + (run.calls - calls_before));
+        Ok(kv)
+    }
+}
