@@ -41,6 +41,7 @@
 //! |---|---|
 //! | `ndarray` (default) | the fast path for ndarray 0.16's `Array1` |
 //! | `nalgebra` | the fast path for nalgebra 0.34's `DVector` |
+//! | `rayon` | `FiniteDifferences::in_parallel` |
 //! | `serde1` | checkpointing, and `AtomicCheckpoint` |
 //!
 //! Enable argmin-math's feature for your parameter type too: `vec`, `ndarray_latest-nolinalg` or
@@ -66,6 +67,8 @@ mod vector;
 pub use checkpoint::AtomicCheckpoint;
 pub use curve::{Curve, CurveFamily, Line, Parabola};
 pub use line_search::CurveLineSearch;
+#[cfg(feature = "rayon")]
+pub use problem::ParallelDifferences;
 pub use problem::{
     CostAndGradient, FiniteDifferences, GradientCheck, GradientMismatch, check_gradient,
 };

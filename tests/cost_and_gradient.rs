@@ -142,3 +142,24 @@ fn threads_can_share_a_problem() {
         scope.spawn(move || exercise(&clone));
     });
 }
+
+#[test]
+fn a_cleared_cache_follows_a_problem_that_has_changed() {
+    let weight = Cell::new(0.0);
+    let mut problem = CostAndGradient::new(|x: &Point| {
+        let (x, w) = (x[0], weight.get());
+        Ok(((x - 1.0).powi(2) + w * x * x, vec![2.0 * (x - 1.0 + w * x)]))
+    });
+    let mut x = vec![5.0];
+    for w in [0.0, 65.0, 1.0] {
+        weight.set(w);
+        problem.clear_cache();
+        let executor = Executor::new(problem, CurveDescent::lbfgs());
+        let result = executor.configure(|state| state.param(x)).run().unwrap();
+        (problem, x) = (
+            result.problem.problem.unwrap(),
+            result.state.best_param.unwrap(),
+        );
+        assert!((x[0] - 1.0 / (1.0 + w)).abs() < 1e-7, "weight {w}: {x:?}");
+    }
+}

@@ -1,8 +1,8 @@
 //! `FiniteDifferences` against derivatives known in closed form.
 
-use argmin::core::{CostFunction, Error, Executor, Gradient};
+use argmin::core::{ArgminError, CostFunction, Error, Executor, Gradient};
 use argmin_curve_search::{CurveDescent, FiniteDifferences};
-use nalgebra::{DVector, Vector3};
+use nalgebra::{DMatrix, DVector, Vector3};
 use ndarray::{Array1, array, s};
 use std::cell::Cell;
 use std::marker::PhantomData;
@@ -149,9 +149,9 @@ fn the_number_of_costs_is_as_documented() {
     for x in [-1.2, 0.0, 0.5, 1.0, 300.0] {
         assert_eq!(calls(bowl, vec![x; 100]), [101, 201], "at {x}");
     }
-    assert_eq!(calls(bowl, vec![2.0; 100]), [301, 201]);
+    assert_eq!(calls(bowl, vec![2.0; 100]), [301, 301]);
     let exact_fit = |x: &[f64]| x.iter().map(|x| (x - 2.0).powi(2)).sum();
-    assert_eq!(calls(exact_fit, vec![2.0; 100]), [101, 201]);
+    assert_eq!(calls(exact_fit, vec![2.0; 100]), [101, 301]);
     assert_eq!(calls(bowl, vec![1e-12; 100]), [501, 401]);
     for x in [0.0, 1e-12, 1.0, 1e12] {
         assert!(calls(|_| 1.0, vec![x]).iter().all(|&n| n <= 16));
@@ -237,5 +237,451 @@ fn a_solver_reaches_the_minimum_at_any_scale() {
                 }
             }
         }
+    }
+}
+
+type Point = Vec<f64>;
+
+fn central(
+    f: impl Fn(&[f64]) -> f64,
+) -> FiniteDifferences<impl CostFunction<Param = Point, Output = f64>> {
+    FiniteDifferences::central(Cost(move |x: &Point| Ok(f(x)), Cell::new(0), PhantomData))
+}
+
+fn central_slope(f: impl Fn(f64) -> f64, x: f64) -> f64 {
+    central(|x| f(x[0])).gradient(&vec![x]).unwrap()[0]
+}
+
+/// A number in [−1, 1] that changes wholly with each bit of `x` and `seed`.
+fn jitter(x: &[f64], seed: u64) -> f64 {
+    let mix = |z: u64| {
+        let z = z.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(1);
+        z ^ (z >> 29)
+    };
+    let bits = x
+        .iter()
+        .fold(mix(seed), |z, x| mix(mix(mix(z ^ x.to_bits()))));
+    2.0 * (bits as f64 / u64::MAX as f64) - 1.0
+}
+
+fn minimise<O>(problem: O, start: &[f64]) -> Point
+where
+    O: CostFunction<Param = Point, Output = f64> + Gradient<Param = Point, Gradient = Point>,
+{
+    let run = Executor::new(problem, CurveDescent::lbfgs()).configure(|s| s.param(start.to_vec()));
+    run.run().unwrap().state.best_param.unwrap()
+}
+
+/// Fits `model`, which returns its value and its partial derivatives, to data whose residuals at
+/// `truth` have the size `scatter` and are orthogonal to the Jacobian. So `truth` is the minimum.
+/// Returns the relative error of the differenced gradient's zero.
+fn error_of_zero(
+    model: impl Fn(&[f64], f64) -> (f64, [f64; 3]),
+    truth: [f64; 3],
+    times: &[f64],
+    scatter: f64,
+) -> f64 {
+    let m = times.len();
+    let jacobian = DMatrix::from_fn(m, 3, |i, j| model(&truth, times[i]).1[j] * truth[j]);
+    let (q, r) = jacobian.qr().unpack();
+    let raw = DVector::from_fn(m, |i, _| scatter * jitter(&[times[i]], 0));
+    let residuals = &raw - &q * q.tr_mul(&raw);
+    let data = DVector::from_fn(m, |i, _| model(&truth, times[i]).0) + residuals;
+    let problem = central(|b| {
+        (0..m)
+            .map(|i| (model(b, times[i]).0 - data[i]).powi(2))
+            .sum()
+    });
+
+    // Gauss and Newton's iteration, in units of the true values.
+    let mut b = truth.to_vec();
+    for _ in 0..5 {
+        let g = problem.gradient(&b).unwrap();
+        let g = DVector::from_fn(3, |j, _| g[j] * truth[j] / 2.0);
+        let step = r.solve_upper_triangular(&r.tr_solve_upper_triangular(&g).unwrap());
+        for (j, step) in step.unwrap().iter().enumerate() {
+            b[j] -= step * truth[j];
+        }
+    }
+    DVector::from_fn(3, |j, _| b[j] / truth[j] - 1.0).norm()
+}
+
+/// The models of NIST's Bennett5 and MGH10, at about their parameters and residuals.
+#[test]
+fn the_zero_of_the_gradient_is_the_minimum_of_an_ill_conditioned_fit() {
+    let bennett = |b: &[f64], t: f64| {
+        let y = b[0] * (b[1] + t).powf(-1.0 / b[2]);
+        let by_exponent = y * (b[1] + t).ln() / (b[2] * b[2]);
+        (y, [y / b[0], -y / b[2] / (b[1] + t), by_exponent])
+    };
+    let times: Point = (0..150).map(|i| 7.5 + f64::from(i) / 30.0).collect();
+    let error = error_of_zero(bennett, [-2500.0, 47.0, 0.93], &times, 3e-3);
+    assert!(error < 1e-5, "{error:e}");
+
+    let meyer = |b: &[f64], t: f64| {
+        let y = b[0] * (b[1] / (t + b[2])).exp();
+        (
+            y,
+            [y / b[0], y / (t + b[2]), -y * b[1] / (t + b[2]).powi(2)],
+        )
+    };
+    let times: Point = (0..16).map(|i| 50.0 + 5.0 * f64::from(i)).collect();
+    let error = error_of_zero(meyer, [5.6e-3, 6200.0, 345.0], &times, 4.0);
+    assert!(error < 1e-7, "{error:e}");
+}
+
+/// With the step `h`, the errors of second, third and fourth order are `(kh)²/6`, `(kh)³/8` and
+/// `(kh)⁴·9/120` of `k`. At `k = 1000` they are 1e-5, 8e-8 and 4e-10.
+#[test]
+fn a_minimum_gets_the_fourth_order() {
+    for k in [1.0, 30.0, 1000.0] {
+        let slope = central_slope(|x| (k * (x - 1.0)).exp() - k * (x - 1.0), 1.0);
+        assert!(slope.abs() < 1e-9 * k, "k = {k}: {slope:e}");
+    }
+}
+
+/// The walk crosses the place where the higher order fades out. A switch would show there as an
+/// error of 30% in the curvature.
+#[test]
+fn the_gradient_is_smooth_enough_to_difference() {
+    let k = 300.0;
+    let f = |x: f64| (k * (x - 1.0)).exp() - k * (x - 1.0);
+    for step in [1e-8, 1e-6, 1e-4] {
+        for i in -15_000..15_000 {
+            let x = 1.0 + f64::from(i) * 1e-8;
+            let found = central_slope(f, x + step) - central_slope(f, x);
+            let exact = k * (k * (x - 1.0)).exp() * (k * step).exp_m1();
+            assert!((found / exact - 1.0).abs() < 1e-3, "at {x}, over {step:e}");
+        }
+    }
+}
+
+#[test]
+fn noise_in_the_cost_is_measured() {
+    let mut misses = 0;
+    for seed in 0..200 {
+        let noisy = |x: f64| (x + 7.0).powi(2) * (1.0 + 1e-8 * jitter(&[x], seed));
+        let is_good = |x: f64| (central_slope(noisy, x) / (2.0 * x + 14.0) - 1.0).abs() < 0.01;
+        assert!(is_good(0.0), "seed {seed}");
+        let others = [1e-12, -1e-6, 1e-3, 0.1, 1.0, -6.9, 50.0];
+        misses += others.into_iter().filter(|&x| !is_good(x)).count();
+    }
+    // Three noisy costs can lie on a line by chance.
+    assert!(misses <= 14, "{misses} of 1400");
+}
+
+#[test]
+fn a_noisy_cost_is_minimised() {
+    let bowl = |x: &[f64]| (x[0] - 3.0).powi(2) + 5.0 * (x[1] - x[0] + 3.0).powi(2);
+    for seed in 0..10 {
+        for constant in [0.0, 1.0] {
+            let problem = central(|x| constant + bowl(x) + 1e-8 * jitter(x, seed));
+            let x = minimise(problem, &[0.0, 1.0]);
+            // Within 1e-4 of the minimum, noise decides which cost is lower.
+            assert!((x[0] - 3.0).hypot(x[1]) < 1e-3, "seed {seed}: {x:?}");
+        }
+    }
+}
+
+#[test]
+fn a_rounded_cost_is_minimised() {
+    let rounded = |x: &[f64]| (((x[0] - 3.0).powi(2) + (x[1] - 3.0).powi(2)) * 1e4).round() / 1e4;
+    for start in [
+        [1.0, 1.0],
+        [0.0, 0.0],
+        [-4.2, 17.3],
+        [2.9, 3.05],
+        [1e-9, 3.0],
+    ] {
+        let x = minimise(central(rounded), &start);
+        assert!((x[0] - 3.0).hypot(x[1] - 3.0) < 0.02, "{start:?}: {x:?}");
+    }
+}
+
+#[test]
+fn a_faint_barrier_is_not_taken_for_noise() {
+    for gap in powers_of_ten(-9..=-6) {
+        let x = 1.0 - gap;
+        let slope = central_slope(|x| 1.0 - 1e-6 * (1.0 - x).ln(), x);
+        assert!(
+            (slope * (1.0 - x) / 1e-6 - 1.0).abs() < 1e-3,
+            "{gap:e}: {slope:e}"
+        );
+    }
+}
+
+#[test]
+fn a_plateau_is_not_taken_for_a_rounded_cost() {
+    for x in [-0.9, 0.0, 0.3, 0.999] {
+        assert_eq!(central_slope(|x| (x.abs() - 1.0).max(0.0).powi(2), x), 0.0);
+        assert_eq!(central_slope(|x| (1.0 - x).min(0.0), x), 0.0);
+    }
+}
+
+#[test]
+fn the_gradient_depends_on_the_point_alone() {
+    let noisy = |x: &[f64]| (x[0] - 1.0).cosh() + x[1] * x[1] + 1e-9 * jitter(x, 0);
+    let used = central(noisy);
+    for x in [[1.0, 0.0], [3.0, 1e-7], [1.0, 0.0]].map(Vec::from) {
+        assert_eq!(
+            used.gradient(&x).unwrap(),
+            central(noisy).gradient(&x).unwrap()
+        );
+    }
+}
+
+#[test]
+fn the_costs_of_the_differences_are_counted() {
+    for problem in both(|x: &Point| Ok(x[0].cosh() + x[1].exp())) {
+        problem.gradient(&vec![0.0, 1.0]).unwrap();
+        problem.gradient(&vec![2.0, 1e-9]).unwrap();
+        let in_gradients = problem.inner().1.get() as u64;
+        problem.cost(&vec![0.0, 0.0]).unwrap();
+        assert_eq!(problem.cost_count(), in_gradients);
+    }
+}
+
+#[test]
+fn an_error_beside_the_point_can_count_as_the_edge() {
+    let within = |low: f64, high: f64| {
+        both(move |x: &Point| match (low..=high).contains(&x[0]) {
+            true => Ok(x[0].exp()),
+            false => Err(std::fmt::Error.into()),
+        })
+    };
+    let fails = |result: Result<Point, Error>| result.unwrap_err().is::<std::fmt::Error>();
+    for problem in within(0.0, 1.0) {
+        assert!(fails(problem.gradient(&vec![1.0])));
+        let problem = problem.with_error_backoff(true);
+        for x in [0.0, 1e-12, 1.0 - 1e-9, 1.0f64] {
+            assert!(
+                (problem.gradient(&vec![x]).unwrap()[0] - x.exp()).abs() < 1e-5,
+                "at {x}"
+            );
+        }
+        assert!(fails(problem.gradient(&vec![2.0])));
+        assert!(fails(
+            problem.with_error_backoff(false).gradient(&vec![1.0])
+        ));
+    }
+    for problem in within(1.0, 1.0) {
+        assert!(fails(problem.with_error_backoff(true).gradient(&vec![1.0])));
+    }
+}
+
+/// The forward and central slopes of `f` at `x`, which panic on a call outside the bounds.
+fn bounded_slopes(f: impl Fn(f64) -> f64, [lower, upper]: [f64; 2], x: f64) -> [f64; 2] {
+    let guarded = |x: &Point| {
+        assert!(
+            lower <= x[0] && x[0] <= upper,
+            "{x:?} is outside [{lower}, {upper}]"
+        );
+        Ok(f(x[0]))
+    };
+    both(guarded).map(|problem| {
+        let problem = problem.with_uniform_bounds(lower, upper).unwrap();
+        problem.gradient(&vec![x]).unwrap()[0]
+    })
+}
+
+#[test]
+fn slopes_at_a_bound_keep_their_digits() {
+    for bounds in [[0.0, 1.0], [-2.0, 0.0], [0.3, 0.4], [1.0, f64::INFINITY]] {
+        let [lower, upper] = bounds;
+        for x in [lower, lower + 1e-7, upper.min(5.0) - 1e-7, upper.min(5.0)] {
+            let errors = bounded_slopes(f64::exp, bounds, x).map(|s| (s / x.exp() - 1.0).abs());
+            let tolerance = if x != 0.0 && x.abs() < 1e-6 {
+                1e-6
+            } else {
+                1e-9
+            };
+            assert!(
+                errors[0] < 1e-6 && errors[1] < tolerance,
+                "at {x}: {errors:?}"
+            );
+        }
+    }
+    // At a minimum on the bound, the one-sided formula of second order would be off by 7e-4.
+    let f = |x: f64| (300.0 * (x - 1.0)).exp() - 300.0 * (x - 1.0);
+    for bounds in [[1.0, 2.0], [0.0, 1.0]] {
+        assert!(bounded_slopes(f, bounds, 1.0)[1].abs() < 1e-7);
+    }
+}
+
+#[test]
+fn a_narrow_box_gives_what_digits_it_has() {
+    for lower in [-3.0, 0.0, 1.0f64] {
+        for width in powers_of_ten(-12..=-1) {
+            for share in [0.0, 0.01, 0.5, 1.0] {
+                let x = lower + share * width;
+                let slopes = bounded_slopes(f64::exp, [lower, lower + width], x);
+                // A forward difference is content with four digits, with or without bounds.
+                for (slope, tolerance) in slopes.into_iter().zip([2e-4, 1e-6]) {
+                    let error = (slope / x.exp() - 1.0).abs();
+                    assert!(
+                        error < tolerance + 1e-14 / width,
+                        "{x} in {width:e}: {error:e}"
+                    );
+                }
+            }
+        }
+        let mut upper = lower;
+        for _ in 0..80 {
+            upper = upper.next_up();
+            for x in [lower, lower.next_up(), upper] {
+                assert_eq!(bounded_slopes(|x| 2.0 * x, [lower, upper], x), [2.0; 2]);
+            }
+        }
+    }
+}
+
+#[test]
+fn no_cost_draws_a_step_out_of_the_box() {
+    let costs: [&dyn Fn(f64) -> f64; 5] = [
+        &|_| 1.0,
+        &|x| x + 1e12,
+        &|x| x * x + 1e-8 * jitter(&[x], 0),
+        &|x| (x * 1e3).round(),
+        &|x| x.abs().sqrt(),
+    ];
+    for seed in 0..400 {
+        let random = |k: u8| jitter(&[k.into()], seed);
+        let lower = (3.0 * random(0)).trunc() * 10f64.powf(6.0 * random(1));
+        let width = 10f64.powf(9.0 * random(2) - 7.0);
+        let x = lower + width * (random(3) + 0.5).clamp(0.0, 1.0);
+        for cost in costs {
+            let slopes = bounded_slopes(cost, [lower, lower + width], x);
+            assert!(slopes.iter().all(|slope| slope.is_finite()), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn each_variable_has_its_own_bounds() {
+    let (lower, upper) = (array![1.0, 2.0, f32::NEG_INFINITY], array![5.0, 2.0, 3.0]);
+    let cost = |x: &Array1<f32>| {
+        assert!((0..3).all(|i| lower[i] <= x[i] && x[i] <= upper[i]));
+        Ok(x[0] * x[1] * x[2])
+    };
+    for problem in both(cost) {
+        let problem = problem.with_bounds(lower.clone(), upper.clone()).unwrap();
+        let g = problem.gradient(&array![1.0, 2.0, 3.0]).unwrap();
+        assert!(
+            (g[0] - 6.0).abs() < 3e-3 && g[1] == 0.0 && (g[2] - 2.0).abs() < 3e-3,
+            "{g}"
+        );
+    }
+}
+
+#[test]
+fn bad_bounds_are_refused_with_their_cause() {
+    #[track_caller]
+    fn assert_names<T>(result: Result<T, Error>, words: &[&str]) {
+        let error = result.err().expect("it was accepted");
+        assert!(error.is::<ArgminError>());
+        assert!(
+            words.iter().all(|word| error.to_string().contains(word)),
+            "{error}"
+        );
+    }
+    let problem = || central(|_| panic!("the cost was called"));
+    let faults = [
+        (2.0, 1.0, "cross"),
+        (f64::NAN, 1.0, "NaN"),
+        (0.0, f64::NAN, "NaN"),
+        (f64::INFINITY, f64::INFINITY, "finite"),
+        (f64::NEG_INFINITY, f64::NEG_INFINITY, "finite"),
+    ];
+    for (lower, upper, cause) in faults {
+        assert_names(problem().with_uniform_bounds(lower, upper), &[cause]);
+        let each = problem().with_bounds(vec![0.0, lower], vec![1.0, upper]);
+        assert_names(each, &[cause, "variable 1"]);
+    }
+    assert_names(
+        problem().with_bounds(vec![0.0], vec![1.0; 2]),
+        &["length 1", "length 2"],
+    );
+    let bounded = problem().with_bounds(vec![0.0; 2], vec![1.0; 2]).unwrap();
+    assert_names(bounded.gradient(&vec![0.5; 3]), &["length 2", "length 3"]);
+    assert_names(bounded.gradient(&vec![0.5, 1.5]), &["variable 1", "1.5"]);
+}
+
+/// The other tests' costs hold a `Cell`, which shows that the feature adds no bound to them.
+#[cfg(feature = "rayon")]
+mod threads {
+    use super::*;
+
+    #[derive(Clone)]
+    struct Shared(fn(&Point) -> Result<f64, Error>);
+
+    impl CostFunction for Shared {
+        type Param = Point;
+        type Output = f64;
+
+        fn cost(&self, x: &Point) -> Result<f64, Error> {
+            self.0(x)
+        }
+    }
+
+    #[test]
+    fn give_the_same_bits_and_count() {
+        let noisy = Shared(|x| match x[0] <= 2.0 {
+            true => Ok(x.iter().map(|x| (x - 1.0).cosh()).sum::<f64>() + 1e-9 * jitter(x, 0)),
+            false => Err(std::fmt::Error.into()),
+        });
+        let x = [2.0, 0.0, 1.0, 1e-9, -1.0, 0.7].repeat(5);
+        let bits = |g: Point| g.into_iter().map(f64::to_bits).collect::<Vec<_>>();
+        for adapt in [FiniteDifferences::forward, FiniteDifferences::central] {
+            let serial = adapt(noisy.clone()).with_error_backoff(true);
+            let serial = serial.with_uniform_bounds(-1.0, 9.0).unwrap();
+            let parallel = serial.clone().in_parallel();
+            assert_eq!(
+                bits(parallel.gradient(&x).unwrap()),
+                bits(serial.gradient(&x).unwrap())
+            );
+            assert_eq!(parallel.cost_count(), serial.cost_count());
+        }
+    }
+
+    #[test]
+    fn give_the_first_variables_error() {
+        let failing = Shared(|x| match x.iter().position(|&x| x != 1.0) {
+            Some(i) if i >= 7 => Err(Error::msg(format!("variable {i}"))),
+            _ => Ok(x.iter().sum()),
+        });
+        let problem = FiniteDifferences::central(failing).in_parallel();
+        assert_eq!(
+            problem.gradient(&vec![1.0; 30]).unwrap_err().to_string(),
+            "variable 7"
+        );
+    }
+
+    #[test]
+    fn run_side_by_side() {
+        use std::sync::atomic::{AtomicU8, Ordering::SeqCst};
+        use std::time::{Duration, Instant};
+
+        // The differences of each variable wait until those of the other have begun.
+        static BEGUN: AtomicU8 = AtomicU8::new(0);
+        let meeting = Shared(|x| {
+            if let Some(i) = x.iter().position(|&x| x != 1.0) {
+                BEGUN.fetch_or(1 << i, SeqCst);
+                let start = Instant::now();
+                while BEGUN.load(SeqCst) != 0b11 {
+                    assert!(
+                        start.elapsed() < Duration::from_secs(60),
+                        "no second thread came"
+                    );
+                    std::thread::yield_now();
+                }
+            }
+            Ok(x[0] + x[1])
+        });
+        let problem = FiniteDifferences::central(meeting).in_parallel();
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(2)
+            .build()
+            .unwrap();
+        pool.install(|| problem.gradient(&vec![1.0; 2])).unwrap();
     }
 }

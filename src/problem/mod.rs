@@ -1,12 +1,13 @@
 //! Adapters and checks for the user's problem. They work with any argmin solver.
 
+mod cost_and_gradient;
+mod derivative;
 mod finite_differences;
-mod fused;
 mod gradient_check;
-mod slope_error;
 mod stencil;
-mod step_size;
 
+pub use cost_and_gradient::CostAndGradient;
 pub use finite_differences::FiniteDifferences;
-pub use fused::CostAndGradient;
+#[cfg(feature = "rayon")]
+pub use finite_differences::ParallelDifferences;
 pub use gradient_check::{GradientCheck, GradientMismatch, check_gradient};

@@ -14,7 +14,8 @@ const REMEMBERED: usize = 4;
 ///
 /// argmin asks for the two separately. So that the closure runs once a point, this remembers four
 /// points with their gradients: the last three used, and the one of lowest cost. The closure must
-/// therefore depend on its argument alone. Its errors are passed on unchanged, and not remembered.
+/// therefore depend on its argument alone, or each change to it be followed by
+/// [`clear_cache`](Self::clear_cache). Its errors are passed on unchanged, and not remembered.
 ///
 /// The parameter needs [`PartialEq`], and [`ArgminSignum`] to tell 0.0 from −0.0. The problem is
 /// `Send` and `Sync` if the closure and the parameter are.
@@ -56,6 +57,36 @@ where
     pub fn new(function: C) -> Self {
         let recent = Mutex::default();
         Self { function, recent }
+    }
+
+    /// Forgets every point. Call it after a change to anything that the closure reads, or the next
+    /// run starts from the old cost and gradient, and may take the old minimum for the new one.
+    ///
+    /// ```
+    /// use argmin::core::Executor;
+    /// use argmin_curve_search::{CostAndGradient, CurveDescent};
+    /// use std::cell::Cell;
+    ///
+    /// let weight = Cell::new(0.0);
+    /// let mut problem = CostAndGradient::new(|x: &Vec<f64>| {
+    ///     let (x, w) = (x[0], weight.get());
+    ///     Ok(((x - 1.0).powi(2) + w * x * x, vec![2.0 * (x - 1.0) + 2.0 * w * x]))
+    /// });
+    /// let mut x = vec![5.0];
+    /// for w in [0.0, 1.0, 9.0] {
+    ///     weight.set(w);
+    ///     problem.clear_cache();
+    ///     let mut result = Executor::new(problem, CurveDescent::lbfgs())
+    ///         .configure(|state| state.param(x))
+    ///         .run()?;
+    ///     problem = result.problem.take_problem().unwrap();
+    ///     x = result.state.best_param.unwrap();
+    ///     assert!((x[0] - 1.0 / (1.0 + w)).abs() < 1e-6);
+    /// }
+    /// # Ok::<(), argmin::core::Error>(())
+    /// ```
+    pub fn clear_cache(&self) {
+        self.lock().clear();
     }
 
     /// Reads from the evaluation at `point`, making it if it is not remembered.
