@@ -4,7 +4,7 @@ use argmin::core::checkpointing::{Checkpoint, CheckpointingFrequency};
 use argmin::core::{ArgminError, Error};
 use bincode::Options;
 use serde::{Serialize, de::DeserializeOwned};
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
@@ -13,11 +13,17 @@ const MAGIC: &[u8; 8] = b"ARGMINCS";
 const VERSION: u32 = 1;
 /// The magic string, the version, the length and the checksum.
 const HEADER_LEN: usize = 8 + 4 + 8 + 4;
+/// As many symbolic links as Linux follows before it takes them for a loop.
+const MAX_LINKS: usize = 40;
 
 /// A [`Checkpoint`] that replaces its file atomically, and verifies it before resuming.
 ///
 /// A save writes `<path>.partial`, flushes it to the disk and renames it, so `path` always holds a
-/// whole checkpoint. Any serialisable argmin solver can use it. Give each run a path of its own.
+/// whole checkpoint. The file keeps its permissions, and a symbolic link is followed. Any
+/// serialisable argmin solver can use it.
+///
+/// Give each run a path of its own. Runs that share one take turns to save, where the file system
+/// has locks, and the last save stands.
 ///
 /// ```
 /// use argmin::core::{Executor, checkpointing::CheckpointingFrequency};
@@ -42,6 +48,9 @@ const HEADER_LEN: usize = 8 + 4 + 8 + 4;
 /// The file does not identify the problem, nor tell apart types that serialise alike. A failure to
 /// read or write names the path, and can be downcast to [`io::Error`].
 ///
+/// A folder that cannot be written fails in `load`, before the first iteration. To only read a
+/// checkpoint from such a folder, use [`CheckpointingFrequency::Never`].
+///
 /// # File format
 ///
 /// | bytes | content, with integers little-endian |
@@ -51,6 +60,11 @@ const HEADER_LEN: usize = 8 + 4 + 8 + 4;
 /// | 8 | the payload's length |
 /// | 4 | the payload's CRC-32 (IEEE) |
 /// | the rest | the payload: `(solver, state)` in bincode 1.3, with integers of fixed width |
+///
+/// bincode is no longer maintained, but it stays, because a released file may hold any serde type
+/// and must go on working. `serde-wincode` 0.1 has the same encoding, but cannot write a 128-bit
+/// integer, which the state of a random number generator often is. argmin's own `FileCheckpoint`
+/// uses bincode 1.3 too. The payload reaches the decoder only after its checksum has matched.
 #[derive(Clone, Debug)]
 pub struct AtomicCheckpoint {
     path: PathBuf,
@@ -58,7 +72,7 @@ pub struct AtomicCheckpoint {
 }
 
 impl AtomicCheckpoint {
-    /// A checkpoint in the file `path`. The first save creates any missing directories.
+    /// A checkpoint in the file `path`. A run that will save creates any missing directories.
     pub fn new(path: impl Into<PathBuf>, frequency: CheckpointingFrequency) -> Self {
         let path = path.into();
         Self { path, frequency }
@@ -68,6 +82,15 @@ impl AtomicCheckpoint {
         let path = self.path.display();
         let context = format!("cannot {action} the checkpoint '{path}': {error}");
         Error::new(error).context(context)
+    }
+
+    fn decode<T: DeserializeOwned>(&self, bytes: &[u8]) -> Result<T, Error> {
+        let payload = verify(bytes).map_err(|fault| self.refusal(&fault))?;
+        encoding().deserialize(payload).map_err(|error| {
+            self.refusal(&format!(
+                "was written by another solver or parameter type ({error})"
+            ))
+        })
     }
 
     fn refusal(&self, fault: &str) -> Error {
@@ -95,16 +118,17 @@ where
     }
 
     fn load(&self) -> Result<Option<(S, I)>, Error> {
-        let bytes = match read(&self.path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-            result => result.map_err(|error| self.io_error("read", error))?,
+        let stored = match read(&self.path) {
+            Ok(bytes) => Some(self.decode(&bytes)?),
+            Err(error) if error.kind() == ErrorKind::NotFound => None,
+            Err(error) => return Err(self.io_error("read", error)),
         };
-        let payload = verify(&bytes).map_err(|fault| self.refusal(&fault))?;
-        encoding().deserialize(payload).map(Some).map_err(|error| {
-            self.refusal(&format!(
-                "was written by another solver or parameter type ({error})"
-            ))
-        })
+        // The first save may be hours away, and its failure would lose them.
+        if self.frequency != CheckpointingFrequency::Never {
+            let trial = Draft::begin(&self.path).and_then(Draft::discard);
+            trial.map_err(|error| self.io_error("write", error))?;
+        }
+        Ok(stored)
     }
 
     fn frequency(&self) -> CheckpointingFrequency {
@@ -167,36 +191,151 @@ fn verify(bytes: &[u8]) -> Result<&[u8], String> {
 
 /// Makes `parts` the content of `path`, wholly or not at all.
 fn replace(path: &Path, parts: &[&[u8]]) -> io::Result<()> {
-    let path = std::path::absolute(path)?;
-    let (Some(directory), Some(name)) = (path.parent(), path.file_name()) else {
-        return Err(io::Error::new(
-            ErrorKind::InvalidInput,
-            "it has no file name",
-        ));
-    };
-    let created = directory.ancestors().take_while(|d| !d.exists()).count();
-    fs::create_dir_all(directory)?;
-
-    // A fixed name, so that each save clears away what a killed one left.
-    let mut name = name.to_owned();
-    name.push(".partial");
-    let partial = directory.join(name);
-    let mut file = File::create(&partial)?;
-    let written = parts
-        .iter()
-        .try_for_each(|part| file.write_all(part))
-        .and_then(|()| file.sync_all());
-    drop(file);
-    if let Err(error) = written.and_then(|()| fs::rename(&partial, &path)) {
+    let mut draft = Draft::begin(path)?;
+    if let Err(error) = draft
+        .write(parts)
+        .and_then(|()| fs::rename(&draft.path, &draft.target))
+    {
         // Free the space; the first error is the one worth reporting.
-        let _ = fs::remove_file(&partial);
+        let _ = draft.discard();
         return Err(error);
     }
     // A new name survives a power cut only once the directory that holds it is flushed.
-    directory
-        .ancestors()
-        .take(created + 1)
-        .try_for_each(sync_directory)
+    draft.target.parent().map_or(Ok(()), sync_directory)
+}
+
+/// The file `<target>.partial`, newly made and locked.
+///
+/// The name is fixed, so that each save clears away what a killed one left. Only the holder of the
+/// file's lock may rename or remove it, and a lock ends with its process. That tells a leftover
+/// from another run's save.
+struct Draft {
+    file: File,
+    path: PathBuf,
+    target: PathBuf,
+    /// Those of the target, if it exists.
+    permissions: Option<Permissions>,
+}
+
+impl Draft {
+    fn begin(path: &Path) -> io::Result<Self> {
+        let target = follow_links(path)?;
+        let (Some(directory), Some(name)) = (target.parent(), target.file_name()) else {
+            return Err(io::Error::new(
+                ErrorKind::InvalidInput,
+                "it has no file name",
+            ));
+        };
+        let created = directory.ancestors().take_while(|d| !d.exists()).count();
+        fs::create_dir_all(directory)?;
+        directory
+            .ancestors()
+            .skip(1)
+            .take(created)
+            .try_for_each(sync_directory)?;
+
+        let mut name = name.to_owned();
+        name.push(".partial");
+        let path = directory.join(name);
+        let permissions = fs::metadata(&target).ok().map(|old| old.permissions());
+        let mut options = File::options();
+        options.write(true).create_new(true);
+        // No one who is barred from the checkpoint may open its draft.
+        #[cfg(unix)]
+        if let Some(permissions) = &permissions {
+            use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
+            options.mode(permissions.mode());
+        }
+        loop {
+            match options.open(&path) {
+                Ok(file) if lock(&file, &path)? => {
+                    return Ok(Self {
+                        file,
+                        path,
+                        target,
+                        permissions,
+                    });
+                }
+                // Before it was locked, another run took it for a leftover.
+                Ok(_) => {}
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => match clear(&path) {
+                    Err(error) if error.kind() == ErrorKind::NotFound => {}
+                    result => result?,
+                },
+                Err(error) => return Err(error),
+            }
+        }
+    }
+
+    fn write(&mut self, parts: &[&[u8]]) -> io::Result<()> {
+        parts
+            .iter()
+            .try_for_each(|part| self.file.write_all(part))?;
+        // The umask may have taken some away. Some file systems refuse any call to set them.
+        if let Some(permissions) = self.permissions.take()
+            && permissions != self.file.metadata()?.permissions()
+        {
+            self.file.set_permissions(permissions)?;
+        }
+        self.file.sync_all()
+    }
+
+    fn discard(self) -> io::Result<()> {
+        fs::remove_file(&self.path)
+    }
+}
+
+/// Where `path` leads. Unlike [`fs::canonicalize`], this does not need the file to exist.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..=MAX_LINKS {
+        if !path.is_symlink() {
+            return Ok(path);
+        }
+        path = path.with_file_name(fs::read_link(&path)?);
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
+}
+
+/// Waits for whoever is writing the draft at `path`, and removes it if they left it there.
+fn clear(path: &Path) -> io::Result<()> {
+    if !fs::symlink_metadata(path)?.is_file() {
+        return fs::remove_file(path);
+    }
+    // NFS locks only a file that is open for writing, which a read-only draft cannot be.
+    let file = File::options()
+        .write(true)
+        .open(path)
+        .or_else(|_| File::open(path))?;
+    if lock(&file, path)? {
+        fs::remove_file(path)?;
+    }
+    Ok(())
+}
+
+/// Waits for the lock of `file`, and returns whether it is then still the file at `path`.
+fn lock(file: &File, path: &Path) -> io::Result<bool> {
+    // Any other error means a file system without locks, where a single run must still save.
+    while file
+        .lock()
+        .is_err_and(|e| e.kind() == ErrorKind::Interrupted)
+    {}
+    match fs::symlink_metadata(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(false),
+        named => Ok(identity(&named?) == identity(&file.metadata()?)),
+    }
+}
+
+#[cfg(unix)]
+fn identity(file: &Metadata) -> (u64, u64) {
+    use std::os::unix::fs::MetadataExt;
+    (file.dev(), file.ino())
+}
+
+/// The standard library has no file numbers here.
+#[cfg(not(unix))]
+fn identity(file: &Metadata) -> (u64, Option<std::time::SystemTime>) {
+    (file.len(), file.modified().ok())
 }
 
 /// Flushes a directory, where the system and its file system can.

@@ -126,6 +126,137 @@ fn a_failed_save_keeps_the_last_checkpoint() {
     assert!(Checkpoint::<u8, u8>::load(&at(directory.path())).is_err());
 }
 
+#[test]
+fn a_save_clears_what_a_killed_one_left() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("run");
+    fs::write(path.with_extension("partial"), [7; 1000]).unwrap();
+    at(&path).save(b"1234", b"56789").unwrap();
+    assert_eq!(fs::read(&path).unwrap(), DIGITS);
+    assert_eq!(fs::read_dir(&directory).unwrap().count(), 1);
+}
+
+#[test]
+fn runs_that_share_a_path_take_turns() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("run");
+    let run = |id: u8| {
+        let length = |id: u8| 1000 * usize::from(id);
+        for _ in 0..50 {
+            at(&path).save(&id, &vec![id; length(id)]).unwrap();
+            let (id, state): (u8, Vec<u8>) = at(&path).load().unwrap().unwrap();
+            assert_eq!(state, vec![id; length(id)]);
+        }
+    };
+    thread::scope(|scope| {
+        for id in 1..=4 {
+            scope.spawn(move || run(id));
+        }
+    });
+    assert_eq!(fs::read_dir(&directory).unwrap().count(), 1);
+}
+
+/// Asserts that a run fails before it evaluates anything, and that `DIGITS` can still be read.
+fn assert_only_readable(path: &Path) {
+    let problem = CostAndGradient::new(|_: &Vec<f64>| -> Result<(f64, _), _> { panic!("it ran") });
+    let error = Executor::new(problem, CurveDescent::lbfgs())
+        .configure(|state| state.param(vec![1.0]))
+        .checkpointing(at(&path.with_file_name("new")))
+        .run()
+        .err()
+        .unwrap();
+    assert!(
+        error.is::<io::Error>() && error.to_string().contains("cannot write"),
+        "{error}"
+    );
+
+    assert!(Checkpoint::<[u8; 4], [u8; 5]>::load(&at(path)).is_err());
+    let reader = AtomicCheckpoint::new(path, CheckpointingFrequency::Never);
+    assert_eq!(reader.load().unwrap(), Some((*b"1234", *b"56789")));
+}
+
+#[test]
+fn a_save_that_would_fail_is_known_before_the_first_iteration() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("run");
+    fs::write(&path, DIGITS).unwrap();
+    for draft in ["run.partial", "new.partial"] {
+        fs::create_dir(directory.path().join(draft)).unwrap();
+    }
+    assert_only_readable(&path);
+}
+
+#[cfg(unix)]
+mod unix {
+    use super::*;
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    fn set_mode(path: &Path, mode: u32) {
+        fs::set_permissions(path, fs::Permissions::from_mode(mode)).unwrap();
+    }
+
+    #[test]
+    fn a_folder_that_cannot_be_written_fails_before_the_first_iteration() {
+        let directory = tempfile::tempdir().unwrap();
+        let path = directory.path().join("run");
+        fs::write(&path, DIGITS).unwrap();
+        set_mode(directory.path(), 0o555);
+        // No mode binds the superuser.
+        match fs::write(directory.path().join("other"), "") {
+            Ok(()) => at(&path).save(&1u8, &2u8).unwrap(),
+            Err(_) => assert_only_readable(&path),
+        }
+        set_mode(directory.path(), 0o755);
+    }
+
+    #[test]
+    fn the_mode_is_kept() {
+        let directory = tempfile::tempdir().unwrap();
+        let path = directory.path().join("run");
+        fs::write(&path, DIGITS).unwrap();
+        for mode in [0o600, 0o666, 0o400, 0o640] {
+            fs::write(path.with_extension("partial"), "left over").unwrap();
+            set_mode(&path.with_extension("partial"), 0o444);
+            set_mode(&path, mode);
+            at(&path).save(&mode, &()).unwrap();
+            assert_eq!(at(&path).load().unwrap(), Some((mode, ())));
+            assert_eq!(
+                fs::metadata(&path).unwrap().permissions().mode() & 0o777,
+                mode
+            );
+        }
+    }
+
+    #[test]
+    fn links_are_followed_even_to_a_file_that_is_yet_to_be() {
+        let directory = tempfile::tempdir().unwrap();
+        let [first, second, file] =
+            ["first", "a/second", "b/run"].map(|p| directory.path().join(p));
+        fs::create_dir(directory.path().join("a")).unwrap();
+        symlink(&second, &first).unwrap();
+        symlink("../b/run", &second).unwrap();
+        at(&first).save(&1u8, &2u8).unwrap();
+        at(&first).save(b"1234", b"56789").unwrap();
+        assert!(first.is_symlink() && second.is_symlink());
+        assert_eq!(fs::read(file).unwrap(), DIGITS);
+
+        let circle = directory.path().join("circle");
+        symlink("circle", &circle).unwrap();
+        assert!(at(&circle).save(&1u8, &2u8).is_err() && circle.is_symlink());
+    }
+
+    #[test]
+    fn a_link_in_place_of_the_draft_is_not_written_through() {
+        let directory = tempfile::tempdir().unwrap();
+        let [path, other] = ["run", "other"].map(|name| directory.path().join(name));
+        fs::write(&other, "kept").unwrap();
+        symlink(&other, path.with_extension("partial")).unwrap();
+        at(&path).save(b"1234", b"56789").unwrap();
+        assert_eq!(fs::read(&path).unwrap(), DIGITS);
+        assert_eq!(fs::read(&other).unwrap(), b"kept");
+    }
+}
+
 /// Large enough that saving takes most of an iteration, so that most kills land in a save.
 const SPRINGS: usize = 2000;
 const ITERATIONS: u64 = 400;
