@@ -173,12 +173,46 @@ fn overhead_measures_time_and_memory() {
 }
 
 #[test]
+fn fits_judges_each_solver_in_both_kinds_of_units() {
+    let run = Run::new("fits --data tests/reference/fit --draws 2");
+    let rows = run.rows("fits.csv");
+    assert_eq!(rows.len(), 2 * 3 * 6);
+    for solver in ["lbfgs", "heavy-ball", "lbfgs-central", "basin-lbfgs"] {
+        let cost = number(&rows, &["DanWood/2", solver, "Right"], "cost");
+        assert!((cost - 0.04).abs() < 1e-8, "{solver}");
+    }
+    let printed = run.summary_row("fits.md", "NIST's starts (2 runs)", "lbfgs");
+    assert_eq!(printed[..3], ["2 (100.0%)", "0 (0.0%)", "0 (0.0%)"]);
+    let calls = |fit, solver| number(&rows, &[fit, solver], "calls");
+    let mean = (calls("DanWood/1", "lbfgs") * calls("DanWood/2", "lbfgs")).sqrt();
+    assert_rounds_to(mean, &printed[4]);
+    assert!(calls("DanWood/2", "lbfgs-central") > calls("DanWood/2", "lbfgs"));
+    assert!(run.file("fits.md").contains("In other units (4 runs)"));
+}
+
+#[test]
+fn defaults_reports_the_outcome_and_the_restart() {
+    let run = Run::new("defaults --problems ARGLINA,DIXMAANB");
+    let rows = run.rows("defaults.csv");
+    for (problem, minimum) in [("ARGLINA", 200.0), ("DIXMAANB", 1.0)] {
+        for column in ["cost", "restart_cost"] {
+            let cost = number(&rows, &[problem, "heavy-ball", "Converged"], column);
+            assert!((cost - minimum).abs() < 1e-8, "{problem}");
+        }
+    }
+    let printed = run.summary_row("defaults.md", "## lbfgs", "Converged");
+    assert_eq!([&printed[0], &printed[2]], ["2", ""]);
+}
+
+#[test]
 fn bad_options_are_explained() {
     for (arguments, hint) in [
         ("peers --problems ROSENBROCK", "ROSENBR,"),
         ("peers --problems CLIFF --variant larger", "only one size"),
         ("paper --solvers lbfgs", "CS_NMT"),
         ("overhead --sizes 0", "zero"),
+        ("fits --data tests/absent", "cannot read tests/absent"),
+        ("fits --data tests", "no .dat file"),
     ] {
         let Output { status, stderr, .. } = Run::attempt(arguments).output;
         assert!(!status.success());

@@ -1,5 +1,7 @@
 //! The command line.
 
+mod defaults;
+mod fits;
 mod overhead;
 mod paper;
 mod peers;
@@ -28,6 +30,15 @@ pub enum Command {
     /// heavy-ball-generic and argmin-lbfgs-generic on a newtype, and lbfgs-ndarray,
     /// argmin-lbfgs-vec and basin-lbfgs-vec. Otherwise ours run on Vec, and the peers on ndarray.
     Overhead(overhead::Options),
+    /// NIST's reference fits at default settings: right answers and false claims
+    ///
+    /// Runs lbfgs and heavy-ball, the same on finite differences (lbfgs-central and
+    /// heavy-ball-central), argmin-lbfgs and basin-lbfgs.
+    Fits(fits::Options),
+    /// How runs end at default settings, and whether a restart lowers the cost
+    ///
+    /// Runs lbfgs and heavy-ball. --solvers also knows argmin-lbfgs and basin-lbfgs.
+    Defaults(defaults::Options),
 }
 
 impl Command {
@@ -37,6 +48,8 @@ impl Command {
             Self::Paper(options) => paper::run(options),
             Self::Peers(options) => peers::run(options),
             Self::Overhead(options) => overhead::run(options),
+            Self::Fits(options) => fits::run(options),
+            Self::Defaults(options) => defaults::run(options),
         }
     }
 }

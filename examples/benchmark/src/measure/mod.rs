@@ -1,6 +1,7 @@
 //! Measures solvers from outside: one run counts evaluations, and replays of it are timed.
 
 mod count;
+mod ending;
 mod replay;
 pub mod schedule;
 
@@ -13,6 +14,7 @@ use crate::problems::{Instance, Problem};
 use crate::solvers::Method;
 use crate::variant::Variant;
 pub use count::{Protocol, Solution};
+pub use ending::{Ending, run_to_end};
 use schedule::Schedule;
 
 /// Enough for times to repeat within a few percent, while a hundred problems take minutes.

@@ -144,7 +144,7 @@ fn worst(duels: &[Duel], threshold: f64, loss: impl Fn(&Duel) -> Option<f64>) ->
     named.collect::<Vec<_>>().join(", ")
 }
 
-fn geometric_mean(values: impl Iterator<Item = f64>) -> Option<f64> {
+pub fn geometric_mean(values: impl Iterator<Item = f64>) -> Option<f64> {
     let logarithms: Vec<_> = values.map(f64::ln).collect();
     let count = logarithms.len();
     (count > 0).then(|| (logarithms.iter().sum::<f64>() / count as f64).exp())

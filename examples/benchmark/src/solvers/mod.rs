@@ -1,5 +1,6 @@
 //! The solvers, each behind the same interface.
 
+pub mod at_defaults;
 pub mod baselines;
 mod oracle;
 pub mod ours;
@@ -13,7 +14,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 use anyhow::Result;
 
-pub use oracle::{Oracle, Stop};
+pub use oracle::{Claim, Oracle, Stop};
 pub use task::Task;
 pub use under_argmin::execute;
 

@@ -11,6 +11,18 @@ pub trait Oracle {
     fn gradient(&self, x: &[f64]) -> Result<Vec<f64>, Stop>;
     /// Hears that an iteration has ended at `x`.
     fn iterated(&self, _x: &[f64]) {}
+    /// Hears what a solver at its default settings says of its run.
+    fn ended(&self, _claim: Claim) {}
+}
+
+/// A solver's own account of how it ended.
+pub struct Claim {
+    /// Its answer.
+    pub point: Vec<f64>,
+    /// Whether it says that this is a minimum.
+    pub is_converged: bool,
+    /// Its name for this kind of end.
+    pub outcome: String,
 }
 
 /// Ends a run from inside an evaluation, which also breaks a line search that would loop for ever.

@@ -13,7 +13,7 @@ use super::storage::Newtype;
 use super::{Method, under_argmin, under_basin};
 
 /// The pairs that L-BFGS keeps: the default of basin, of SciPy and of this library.
-const MEMORY: usize = 10;
+pub(super) const MEMORY: usize = 10;
 /// Wolfe's constants for conjugate gradients, which need a nearly exact search. Nocedal and Wright
 /// advise these; argmin's default of 0.9 for the second suits quasi-Newton methods.
 const CG_WOLFE: (f64, f64) = (1e-4, 0.1);

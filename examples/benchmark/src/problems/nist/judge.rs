@@ -6,8 +6,8 @@ use super::Fit;
 const RIGHT: f64 = 1e-4;
 /// A parameter has run off at this many times the largest of its starts and its certified value.
 const FAR: f64 = 1e4;
-/// Or if changing it by its own size moves the predictions by less than this share of the data.
-const NO_EFFECT: f64 = 1e-12;
+/// Or if, to first order, changing it by its own size moves the residuals by less than this share.
+const NO_EFFECT: f64 = 1e-6;
 /// A share of the cost far above its rounding, and too small to matter to any statistic.
 const CLEAR_DECREASE: f64 = 1e-6;
 /// The error of a prediction, relative to itself, with room for cancellation in the model.
@@ -67,7 +67,7 @@ impl Fit {
             let known = [self.starts[0][i], self.starts[1][i], self.certified[i]];
             let effect = sizes[i] * norm(residuals.iter().map(|r| r.partials[i]));
             let is_near = known.iter().any(|known| b[i].abs() <= FAR * known.abs());
-            !(is_near && effect > NO_EFFECT * self.data_norm())
+            !(is_near && effect > NO_EFFECT * self.cost(b).sqrt())
         })
     }
 

@@ -1,0 +1,110 @@
+//! Solvers as a user gets them, left to decide for themselves when to stop.
+
+use anyhow::{Context, Result};
+use argmin::core::{Executor, Solver, State as _, TerminationReason};
+use argmin::solver::linesearch::MoreThuenteLineSearch;
+use argmin::solver::quasinewton::LBFGS;
+use argmin_curve_search::{CurveDescent, FiniteDifferences};
+use basin::{FirstOrderState, State as _, StepOutcome, Termination};
+
+use super::peers::MEMORY;
+use super::task::Posed;
+use super::under_argmin::State;
+use super::{Claim, Method};
+
+/// The peers' only setting. argmin's runs have no limit otherwise, and basin's a short one.
+const PEER_ITERATIONS: u64 = 50_000;
+
+/// A preset as a method. `$wrap` makes the problem that the solver sees.
+macro_rules! preset {
+    ($name:literal, $solver:expr, $wrap:expr) => {
+        Method::new($name, |task| {
+            let problem = $wrap(Posed::<Vec<f64>>::new(task.oracle));
+            let (solver, mut claim) = run(problem, $solver, task.start, task.max_iterations)?;
+            if let Some(outcome) = solver.outcome() {
+                claim.outcome = format!("{outcome:?}");
+            }
+            task.oracle.ended(claim);
+            Ok(())
+        })
+        .ours()
+    };
+}
+
+/// With exact gradients.
+pub const OURS: [Method; 2] = [
+    preset!("lbfgs", CurveDescent::lbfgs(), std::convert::identity),
+    preset!(
+        "heavy-ball",
+        CurveDescent::heavy_ball(),
+        std::convert::identity
+    ),
+];
+
+/// With the cost alone.
+pub const OURS_BY_DIFFERENCES: [Method; 2] = [
+    preset!(
+        "lbfgs-central",
+        CurveDescent::lbfgs(),
+        FiniteDifferences::central
+    ),
+    preset!(
+        "heavy-ball-central",
+        CurveDescent::heavy_ball(),
+        FiniteDifferences::central
+    ),
+];
+
+/// With exact gradients.
+pub const PEERS: [Method; 2] = [
+    Method::new("argmin-lbfgs", |task| {
+        let solver = LBFGS::new(MoreThuenteLineSearch::new(), MEMORY);
+        let problem = Posed::<Vec<f64>>::new(task.oracle);
+        let (_, claim) = run(problem, solver, task.start, PEER_ITERATIONS)?;
+        task.oracle.ended(claim);
+        Ok(())
+    }),
+    Method::new("basin-lbfgs", |task| {
+        let problem = Posed::<Vec<f64>>::new(task.oracle);
+        let state = FirstOrderState::new(task.start);
+        let mut stepper = basin::Executor::new(problem, basin::Lbfgs::new(), state)
+            .max_iter(PEER_ITERATIONS)
+            .into_stepper()?;
+        let termination = loop {
+            if let StepOutcome::Stopped(report) = stepper.step()? {
+                break report.termination;
+            }
+        };
+        task.oracle.ended(Claim {
+            point: stepper.state().param().clone(),
+            is_converged: matches!(termination, Termination::Converged(_)),
+            outcome: variant_name(&termination),
+        });
+        Ok(())
+    }),
+];
+
+fn run<O, S: Solver<O, State<Vec<f64>>>>(
+    problem: O,
+    solver: S,
+    start: Vec<f64>,
+    max_iterations: u64,
+) -> Result<(S, Claim)> {
+    let result = Executor::new(problem, solver)
+        .configure(|state| state.param(start).max_iters(max_iterations))
+        .ctrlc(false)
+        .run()?;
+    let reason = result.state.get_termination_reason().context("no reason")?;
+    let claim = Claim {
+        point: result.state.get_best_param().context("no point")?.clone(),
+        is_converged: *reason == TerminationReason::SolverConverged,
+        outcome: variant_name(reason),
+    };
+    Ok((result.solver, claim))
+}
+
+/// The name of an enum's variant, without its fields.
+fn variant_name(value: &impl std::fmt::Debug) -> String {
+    let text = format!("{value:?}");
+    text.chars().take_while(|c| c.is_alphanumeric()).collect()
+}
