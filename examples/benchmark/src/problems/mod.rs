@@ -1,8 +1,10 @@
 //! The test problems.
 
 mod applications;
+pub mod bounded;
 mod cutest;
 pub mod nist;
+pub mod sparse;
 
 /// A smooth function, with its cost and gradient written in one body.
 pub trait Formula: Send + Sync + 'static {
@@ -37,13 +39,65 @@ pub struct Instance {
     pub objective: Box<dyn Objective>,
     /// The start point.
     pub start: Vec<f64>,
+    /// The box that the variables must stay in, if there is one.
+    pub bounds: Option<Bounds>,
+    /// The weight of a penalty on `‖x‖₁`, if there is one. The objective leaves it out.
+    pub l1: Option<f64>,
+}
+
+/// The limits of each variable, infinite where it has none.
+#[derive(Clone, Debug)]
+pub struct Bounds {
+    /// The least values.
+    pub lower: Vec<f64>,
+    /// The greatest values.
+    pub upper: Vec<f64>,
+}
+
+impl Bounds {
+    /// Moves `x` to the nearest point of the box.
+    pub fn clamp(&self, x: &mut [f64]) {
+        for ((x, &lower), &upper) in x.iter_mut().zip(&self.lower).zip(&self.upper) {
+            *x = x.clamp(lower, upper);
+        }
+    }
+
+    /// `x − P(x − g)`, in a form that does not lose a small `g` beside a large `x`.
+    pub fn projected_gradient(&self, x: &[f64], g: &[f64]) -> Vec<f64> {
+        let element = |i: usize| match (x[i] - self.upper[i], x[i] - self.lower[i]) {
+            (least, most) if least <= most => g[i].clamp(least, most),
+            _ => f64::NAN,
+        };
+        (0..x.len()).map(element).collect()
+    }
 }
 
 impl Instance {
     /// Pairs a function with its start point.
     pub fn new(objective: impl Objective + 'static, start: Vec<f64>) -> Self {
         let objective = Box::new(objective);
-        Self { objective, start }
+        Self {
+            objective,
+            start,
+            bounds: None,
+            l1: None,
+        }
+    }
+
+    /// Gives each variable the lower and upper bound `range(index)`, and clamps the start.
+    pub fn within(mut self, range: impl Fn(usize) -> (f64, f64)) -> Self {
+        let (lower, upper) = (0..self.start.len()).map(range).unzip();
+        self.bounds
+            .insert(Bounds { lower, upper })
+            .clamp(&mut self.start);
+        self
+    }
+
+    /// The L1 penalty at `x`, or zero if there is none.
+    pub fn penalty(&self, x: &[f64]) -> f64 {
+        self.l1.map_or(0.0, |weight| {
+            weight * x.iter().map(|x| x.abs()).sum::<f64>()
+        })
     }
 }
 
@@ -56,6 +110,12 @@ pub enum Set {
     Hard,
     /// Problems of the kinds that users bring.
     Application,
+    /// CUTEst problems with their bounds.
+    Bounded,
+    /// Applications with bounds.
+    BoundedApplication,
+    /// Applications with an L1 penalty.
+    Sparse,
 }
 
 /// How a problem is built.
@@ -89,7 +149,7 @@ impl Problem {
     }
 }
 
-/// Every problem: CUTEst's by name, then the applications.
+/// Every smooth, unconstrained problem: CUTEst's by name, then the applications.
 pub fn catalogue() -> Vec<Problem> {
     let mut problems = cutest::FAMILIES.concat();
     problems.sort_by_key(|problem| problem.name);

@@ -4,8 +4,10 @@ use std::iter;
 
 use smartcore::dataset::{self, Dataset};
 
+use crate::kernels::{dot, sum, transpose};
+
 /// Rows of features, each with a target.
-pub(super) struct Samples {
+pub(in crate::problems) struct Samples {
     /// The rows, one after another.
     pub features: Vec<f64>,
     /// The number of features in a row.
@@ -38,6 +40,32 @@ impl Samples {
         Self::new(dataset::iris::load_dataset(), 1.0)
     }
 
+    /// A row for each pixel: its values in the first `others` digits, and in the next as the target.
+    pub fn digit_from_others(others: usize) -> Self {
+        let Self {
+            features, width, ..
+        } = Self::digits();
+        let (images, rest) = features.split_at(others * width);
+        Self {
+            features: transpose(images, width),
+            width: others,
+            targets: rest[..width].to_vec(),
+        }
+    }
+
+    /// Gives each feature, none of which may be constant, mean 0 and variance 1.
+    pub fn standardised(mut self) -> Self {
+        let mut columns = transpose(&self.features, self.width);
+        for column in columns.chunks_exact_mut(self.targets.len()) {
+            let mean = self.share() * sum(column);
+            column.iter_mut().for_each(|value| *value -= mean);
+            let deviation = (self.share() * dot(column, column)).sqrt();
+            column.iter_mut().for_each(|value| *value /= deviation);
+        }
+        self.features = transpose(&columns, self.targets.len());
+        self
+    }
+
     fn new(dataset: Dataset<f32, impl Into<f64>>, scale: f64) -> Self {
         Self {
             features: dataset.data.iter().map(|&v| scale * f64::from(v)).collect(),
@@ -60,7 +88,7 @@ impl Samples {
 }
 
 /// Uniform noise in `[−amplitude, amplitude)`, the same on every call and platform.
-pub(super) fn noise(amplitude: f64) -> impl Iterator<Item = f64> {
+pub(in crate::problems) fn noise(amplitude: f64) -> impl Iterator<Item = f64> {
     // Knuth's linear congruential generator, of which only the high bits are good.
     let mut state = 0u64;
     iter::repeat_with(move || {

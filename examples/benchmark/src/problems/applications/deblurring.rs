@@ -37,7 +37,7 @@ fn scene(x: f64, y: f64) -> f64 {
 }
 
 /// `output += K·image`. The image is zero beyond its edges, which makes `K` its own transpose.
-fn add_blurred(output: &mut [f64], image: &[f64], side: usize) {
+pub(in crate::problems) fn add_blurred(output: &mut [f64], image: &[f64], side: usize) {
     let mut across = vec![0.0; image.len()];
     for (across, row) in across.chunks_exact_mut(side).zip(image.chunks_exact(side)) {
         add_filtered(across, row, 1);

@@ -24,8 +24,23 @@ pub(super) fn cross_entropy<const N: usize>(scores: [f64; N], class: usize) -> (
     (total.ln() + (highest - scores[class]), slopes)
 }
 
+/// The negative log-likelihood of a label of 0 or 1, and its slope in the score.
+pub(in crate::problems) fn logistic_loss(score: f64, label: f64) -> (f64, f64) {
+    let sign = 1.0 - 2.0 * label;
+    let error = sign * score;
+    // The exponent is never positive, so a wild trial point cannot overflow.
+    let odds = (-error.abs()).exp();
+    let probability = if error > 0.0 { 1.0 } else { odds } / (1.0 + odds);
+    (error.max(0.0) + odds.ln_1p(), sign * probability)
+}
+
+/// `½(score − target)²`, and its slope in the score.
+pub(in crate::problems) fn squared_loss(score: f64, target: f64) -> (f64, f64) {
+    (0.5 * (score - target).powi(2), score - target)
+}
+
 /// `mean loss(wᵀa + b, y) + ½·ridge·‖w‖²` over samples `(a, y)`, in `w` and then `b`.
-pub(super) struct Regression {
+pub(in crate::problems) struct Regression {
     pub samples: Samples,
     /// The loss of a score against a target, and its slope in the score.
     pub loss: fn(f64, f64) -> (f64, f64),

@@ -15,7 +15,7 @@ struct Factorisation {
     pixels: usize,
 }
 
-pub(super) fn instance(images: usize) -> Instance {
+pub(in crate::problems) fn instance(images: usize) -> Instance {
     let digits = Samples::digits();
     let pixels = digits.width;
     let negated_images = digits.features[..images * pixels]

@@ -1,13 +1,13 @@
 //! Problems of the kinds that users bring.
 
 mod breast_cancer;
-mod data;
-mod deblurring;
+pub(super) mod data;
+pub(super) mod deblurring;
 mod diabetes;
 mod digits;
-mod learning;
+pub(super) mod learning;
 mod lennard_jones;
-mod low_rank;
+pub(super) mod low_rank;
 mod neural_network;
 
 use super::{Build, Problem, Set};

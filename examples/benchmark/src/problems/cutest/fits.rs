@@ -53,7 +53,7 @@ where
     }
 }
 
-fn fit<const N: usize>(
+pub(in crate::problems) fn fit<const N: usize>(
     samples: impl Iterator<Item = (f64, f64)>,
     start: [f64; N],
     model: impl Fn([f64; N], f64) -> (f64, [f64; N]) + Send + Sync + 'static,
@@ -107,8 +107,8 @@ fn osborne() -> Instance {
     )
 }
 
-/// Fits an even polynomial of degree 14 to Palmer's energies, which are even in the angle.
-fn palmer() -> Instance {
+/// Palmer's energies, which are even in the angle.
+pub(in crate::problems) fn palmer_samples() -> impl Iterator<Item = (f64, f64)> {
     const ENERGY_AT_ZERO: f64 = 88.3995;
     #[expect(
         clippy::approx_constant,
@@ -126,12 +126,13 @@ fn palmer() -> Instance {
         .into_iter()
         .zip(ENERGIES)
         .flat_map(|(t, y)| [(-t, y), (t, y)]);
-    fit(
-        mirrored.chain([(0.0, ENERGY_AT_ZERO)]),
-        [1.0; 8],
-        |coefficients, t| {
-            let powers = array::from_fn(|k| (t * t).powi(k as i32));
-            (dot(&coefficients, &powers), powers)
-        },
-    )
+    mirrored.chain([(0.0, ENERGY_AT_ZERO)])
+}
+
+/// Fits an even polynomial of degree 14 to Palmer's energies.
+fn palmer() -> Instance {
+    fit(palmer_samples(), [1.0; 8], |coefficients, t| {
+        let powers = array::from_fn(|k| (t * t).powi(k as i32));
+        (dot(&coefficients, &powers), powers)
+    })
 }

@@ -15,7 +15,7 @@ mod cross_checks;
 mod deconvolution;
 mod dense_systems;
 mod dixon_maany;
-mod fits;
+pub(super) mod fits;
 mod geometry;
 mod luksan;
 mod matrix;
@@ -28,9 +28,9 @@ mod rosenbrock;
 mod scattered;
 mod small_hard;
 mod trigonometric;
-mod windows;
+pub(super) mod windows;
 
-use super::Problem;
+use super::{Build, Instance, Problem};
 
 pub(super) const FAMILIES: &[&[Problem]] = &[
     arrowhead::PROBLEMS,
@@ -57,3 +57,23 @@ pub(super) const FAMILIES: &[&[Problem]] = &[
     small_hard::PROBLEMS,
     trigonometric::PROBLEMS,
 ];
+
+/// The problem `name` at its standard size, for another collection to build on.
+pub(super) fn fixed(name: &str) -> Instance {
+    named(name).instance()
+}
+
+/// The same at another size.
+pub(super) fn sized(name: &str, size: usize) -> Instance {
+    match named(name).build {
+        Build::Sized(_, build) => build(size),
+        Build::Fixed(_) => panic!("{name} has only one size"),
+    }
+}
+
+fn named(name: &str) -> &'static Problem {
+    let mut problems = FAMILIES.iter().copied().flatten();
+    problems
+        .find(|problem| problem.name == name)
+        .expect("the problem is in the catalogue")
+}

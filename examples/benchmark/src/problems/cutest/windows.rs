@@ -10,7 +10,7 @@ use crate::kernels::{add_scaled, sum};
 /// Returns the sum of `term(i, x[i..i + WIDTH])` over every window. If `GRADIENT`, also adds its
 /// gradient to `g`.
 #[inline]
-pub(super) fn sliding_sum<const WIDTH: usize, const GRADIENT: bool>(
+pub(in crate::problems) fn sliding_sum<const WIDTH: usize, const GRADIENT: bool>(
     x: &[f64],
     g: &mut [f64],
     mut term: impl FnMut(usize, [f64; WIDTH]) -> (f64, [f64; WIDTH]),
