@@ -1,8 +1,10 @@
 //! Turns names from the command line into problems and solvers.
 
+use std::collections::BTreeSet;
+
 use anyhow::{Result, ensure};
 
-use crate::problems::{Problem, Set, catalogue};
+use crate::problems::{Problem, Set, bounded, catalogue, sparse};
 use crate::solvers::Method;
 
 /// The CUTEst problems for which no values from its Fortran library were at hand.
@@ -33,19 +35,36 @@ const GROUPS: [Group; 6] = [
     REFERENCE,
     APPLICATIONS,
 ];
+const PROJECTED_GROUPS: [Group; 4] = [
+    Group::new("all", |_| true),
+    Group::new("cutest", |problem| problem.set == Set::Bounded),
+    Group::new("applications", |problem| {
+        problem.set == Set::BoundedApplication
+    }),
+    Group::new("sparse", |problem| problem.set == Set::Sparse),
+];
 
 /// The problems that `names` name, singly or by set, in the catalogue's order.
 pub fn problems(names: &[String]) -> Result<Vec<Problem>> {
-    let mut problems = catalogue();
+    select(names, catalogue(), &GROUPS)
+}
+
+/// The same among the problems with bounds or an L1 penalty.
+pub fn projected_problems(names: &[String]) -> Result<Vec<Problem>> {
+    let problems = [bounded::catalogue(), sparse::catalogue()].concat();
+    select(names, problems, &PROJECTED_GROUPS)
+}
+
+fn select(names: &[String], mut problems: Vec<Problem>, groups: &[Group]) -> Result<Vec<Problem>> {
     let selects = |name: &str, problem: &Problem| {
         name.eq_ignore_ascii_case(problem.name)
-            || (GROUPS.iter()).any(|group| group.name == name && (group.contains)(problem))
+            || (groups.iter()).any(|group| group.name == name && (group.contains)(problem))
     };
     for name in names {
         ensure!(
             problems.iter().any(|problem| selects(name, problem)),
             "no problem or set is named `{name}`\n\nSets: {}\n\nProblems: {}",
-            GROUPS.map(|group| group.name).join(", "),
+            listed(groups.iter().map(|group| group.name)),
             listed(problems.iter().map(|problem| problem.name)),
         );
     }
@@ -60,11 +79,13 @@ pub fn methods(names: &[String], standard: &[Method], extra: &[Method]) -> Resul
     }
     let mut methods = [standard, extra].concat();
     let selects = |name: &str, method: &Method| name.eq_ignore_ascii_case(method.name);
+    // A solver may be listed once for each kind of problem.
+    let known: BTreeSet<_> = methods.iter().map(|method| method.name).collect();
     for name in names {
         ensure!(
             methods.iter().any(|method| selects(name, method)),
             "no solver is named `{name}`\n\nSolvers: {}",
-            listed(methods.iter().map(|method| method.name)),
+            listed(known.iter().copied()),
         );
     }
     methods.retain(|method| names.iter().any(|name| selects(name, method)));

@@ -55,7 +55,7 @@ impl Run<'_> {
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let standard = [OURS, OURS_BY_DIFFERENCES, PEERS].concat();
+    let standard = [&OURS[..], &OURS_BY_DIFFERENCES, &PEERS].concat();
     let methods = selection::methods(&options.common.solvers, &standard, &[])?;
     let folder = options.data.display();
     let fits = nist::load(&options.data).with_context(|| format!("cannot read {folder}"))?;

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod bounded;
 mod defaults;
 mod fits;
 mod overhead;
@@ -33,12 +34,17 @@ pub enum Command {
     /// NIST's reference fits at default settings: right answers and false claims
     ///
     /// Runs lbfgs and heavy-ball, the same on finite differences (lbfgs-central and
-    /// heavy-ball-central), argmin-lbfgs and basin-lbfgs.
+    /// heavy-ball-central), argmin-lbfgs, basin-lbfgs and basin-lbfgsb.
     Fits(fits::Options),
     /// How runs end at default settings, and whether a restart lowers the cost
     ///
-    /// Runs lbfgs and heavy-ball. --solvers also knows argmin-lbfgs and basin-lbfgs.
+    /// Runs lbfgs and heavy-ball. --solvers also knows argmin-lbfgs, basin-lbfgs and basin-lbfgsb.
     Defaults(defaults::Options),
+    /// Bounds beside basin's L-BFGS-B, and L1 penalties beside argmin's OWL-QN
+    ///
+    /// Runs lbfgs, heavy-ball, basin-lbfgsb and argmin-owlqn. Unless it only
+    /// counts, it also measures what bounds add to the overhead of an iteration.
+    Bounded(bounded::Options),
 }
 
 impl Command {
@@ -50,6 +56,7 @@ impl Command {
             Self::Overhead(options) => overhead::run(options),
             Self::Fits(options) => fits::run(options),
             Self::Defaults(options) => defaults::run(options),
+            Self::Bounded(options) => bounded::run(options),
         }
     }
 }

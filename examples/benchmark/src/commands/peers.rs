@@ -17,7 +17,7 @@ use crate::variant::Variant;
 /// Enough for the best known codes to solve nearly every problem.
 const MAX_EVALUATIONS: u64 = 20_000;
 
-const PROTOCOL: Protocol = Protocol {
+pub const PROTOCOL: Protocol = Protocol {
     tolerances: &[1e-3, 1e-6],
     max_evaluations: MAX_EVALUATIONS,
     // Only ends a solver that iterates without evaluating.

@@ -1,4 +1,4 @@
-//! Counts a solver's evaluations up to the first gradient that meets each tolerance.
+//! Counts a solver's evaluations up to the first that meets each tolerance.
 
 use std::cell::RefCell;
 use std::collections::HashSet;
@@ -7,12 +7,13 @@ use std::time::{Duration, Instant};
 
 use foldhash::quality::FixedState;
 
-use crate::problems::{Instance, Objective};
+use crate::problems::{Instance, sparse};
 use crate::solvers::{Method, Oracle, Stop};
 
 /// When a problem counts as solved, and when as unsolved.
 pub struct Protocol {
-    /// Bounds on ‖g‖∞, loosest first.
+    /// Limits on ‖g‖∞, loosest first. With bounds, `g` is the projected gradient. With an L1
+    /// penalty they limit the share of the whole decrease that is left.
     pub tolerances: &'static [f64],
     /// Costs plus gradients.
     pub max_evaluations: u64,
@@ -42,19 +43,25 @@ impl Solution {
 /// Runs `method` once, and returns a solution for each tolerance that it met.
 pub fn count(method: &Method, instance: &Instance, protocol: &Protocol) -> Vec<Option<Solution>> {
     let counter = Counter {
-        objective: instance.objective.as_ref(),
+        instance,
+        descent: instance.l1.map(|_| {
+            let cost = |x: &[f64]| instance.objective.cost(x) + instance.penalty(x);
+            (cost(&instance.start), cost(&sparse::minimum(instance)))
+        }),
         protocol,
         deadline: Instant::now() + protocol.max_time,
         tally: RefCell::default(),
     };
-    method.run(&counter, &instance.start, protocol.max_iterations);
+    method.run_on(&counter, instance, protocol.max_iterations);
     let mut solutions = counter.tally.into_inner().solutions;
     solutions.resize(protocol.tolerances.len(), None);
     solutions
 }
 
 struct Counter<'a> {
-    objective: &'a dyn Objective,
+    instance: &'a Instance,
+    /// The costs at the start and at the minimum, if the run is judged by its cost.
+    descent: Option<(f64, f64)>,
     protocol: &'a Protocol,
     deadline: Instant,
     tally: RefCell<Tally>,
@@ -80,6 +87,18 @@ impl Counter<'_> {
         tally.so_far.points += usize::from(tally.point_hashes.insert(hash));
         Ok(())
     }
+
+    /// Notes `x` as the solution for each further tolerance that it `meets`.
+    fn record(&self, tally: &mut Tally, x: &[f64], meets: impl Fn(f64) -> bool) {
+        for &tolerance in &self.protocol.tolerances[tally.solutions.len()..] {
+            if meets(tolerance) {
+                tally.solutions.push(Some(Solution {
+                    final_cost: self.instance.objective.cost(x) + self.instance.penalty(x),
+                    ..tally.so_far
+                }));
+            }
+        }
+    }
 }
 
 impl Oracle for Counter<'_> {
@@ -87,21 +106,26 @@ impl Oracle for Counter<'_> {
         let tally = &mut *self.tally.borrow_mut();
         self.admit(tally, x)?;
         tally.so_far.costs += 1;
-        Ok(self.objective.cost(x))
+        let cost = self.instance.objective.cost(x);
+        if let Some((first, least)) = self.descent {
+            let left = (cost + self.instance.penalty(x) - least) / (first - least);
+            self.record(tally, x, |tolerance| left <= tolerance);
+        }
+        Ok(cost)
     }
 
     fn gradient(&self, x: &[f64]) -> Result<Vec<f64>, Stop> {
         let tally = &mut *self.tally.borrow_mut();
         self.admit(tally, x)?;
         tally.so_far.gradients += 1;
-        let g = self.objective.gradient(x);
-        for &tolerance in &self.protocol.tolerances[tally.solutions.len()..] {
-            if g.iter().all(|g| g.abs() <= tolerance) {
-                tally.solutions.push(Some(Solution {
-                    final_cost: self.objective.cost(x),
-                    ..tally.so_far
-                }));
-            }
+        let g = self.instance.objective.gradient(x);
+        if self.descent.is_none() {
+            let bounds = self.instance.bounds.as_ref();
+            let projected = bounds.map(|bounds| bounds.projected_gradient(x, &g));
+            let judged = projected.as_ref().unwrap_or(&g);
+            self.record(tally, x, |tolerance| {
+                judged.iter().all(|g| g.abs() <= tolerance)
+            });
         }
         Ok(g)
     }
@@ -147,6 +171,39 @@ mod tests {
             .map(|found| (found.costs, found.gradients, found.points, found.final_cost))
             .collect();
         assert_eq!(found, [(3, 3, 3, 5e-7), (5, 5, 4, 0.0)]);
+    }
+
+    #[test]
+    fn with_bounds_the_projected_gradient_counts() {
+        let scripted = Method::new("scripted", |task| {
+            // The second point has no gradient, but lies outside the box.
+            for x in [2.0, 0.0, 1.0001, 1.0] {
+                task.oracle.gradient(&[x])?;
+            }
+            Ok(())
+        });
+        let instance = Instance::new(HalfSquare, vec![2.0]).within(|_| (1.0, 3.0));
+        let found = count(&scripted, &instance, &PROTOCOL).into_iter().flatten();
+        assert_eq!(
+            found.map(|found| found.gradients).collect::<Vec<_>>(),
+            [3, 4]
+        );
+    }
+
+    #[test]
+    fn with_a_penalty_the_decrease_that_is_left_counts() {
+        let scripted = Method::new("scripted", |task| {
+            task.oracle.gradient(&[0.0])?;
+            // The cost falls from 4 to 0. At 0.01 only its smooth part is within the tolerance.
+            for x in [2.0, 0.01, 3e-3, -3e-6] {
+                task.oracle.cost(&[x])?;
+            }
+            Ok(())
+        });
+        let mut instance = Instance::new(HalfSquare, vec![2.0]);
+        instance.l1 = Some(1.0);
+        let found = count(&scripted, &instance, &PROTOCOL).into_iter().flatten();
+        assert_eq!(found.map(|found| found.costs).collect::<Vec<_>>(), [3, 4]);
     }
 
     #[test]

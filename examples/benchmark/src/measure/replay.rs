@@ -25,7 +25,7 @@ pub fn time(method: &Method, instance: &Instance, solutions: &mut [Option<Soluti
         marks,
         began: Instant::now(),
     };
-    method.run(&stopwatch, &instance.start, last_mark);
+    method.run_on(&stopwatch, instance, last_mark);
     let readings = stopwatch.readings.into_inner();
     for (solution, seconds) in solutions.iter_mut().flatten().zip(readings) {
         solution.seconds = Some(solution.seconds.map_or(seconds, |best| best.min(seconds)));

@@ -1,16 +1,19 @@
 //! Solvers as a user gets them, left to decide for themselves when to stop.
 
+use std::error::Error;
+
 use anyhow::{Context, Result};
 use argmin::core::{Executor, Solver, State as _, TerminationReason};
 use argmin::solver::linesearch::MoreThuenteLineSearch;
 use argmin::solver::quasinewton::LBFGS;
 use argmin_curve_search::{CurveDescent, FiniteDifferences};
-use basin::{FirstOrderState, State as _, StepOutcome, Termination};
+use basin::{FirstOrderState, Termination};
 
 use super::peers::MEMORY;
 use super::task::Posed;
 use super::under_argmin::State;
-use super::{Claim, Method};
+use super::under_basin::{self, InBox};
+use super::{Claim, Method, Task};
 
 /// The peers' only setting. argmin's runs have no limit otherwise, and basin's a short one.
 const PEER_ITERATIONS: u64 = 50_000;
@@ -56,7 +59,7 @@ pub const OURS_BY_DIFFERENCES: [Method; 2] = [
 ];
 
 /// With exact gradients.
-pub const PEERS: [Method; 2] = [
+pub const PEERS: [Method; 3] = [
     Method::new("argmin-lbfgs", |task| {
         let solver = LBFGS::new(MoreThuenteLineSearch::new(), MEMORY);
         let problem = Posed::<Vec<f64>>::new(task.oracle);
@@ -65,24 +68,30 @@ pub const PEERS: [Method; 2] = [
         Ok(())
     }),
     Method::new("basin-lbfgs", |task| {
-        let problem = Posed::<Vec<f64>>::new(task.oracle);
-        let state = FirstOrderState::new(task.start);
-        let mut stepper = basin::Executor::new(problem, basin::Lbfgs::new(), state)
-            .max_iter(PEER_ITERATIONS)
-            .into_stepper()?;
-        let termination = loop {
-            if let StepOutcome::Stopped(report) = stepper.step()? {
-                break report.termination;
-            }
-        };
-        task.oracle.ended(Claim {
-            point: stepper.state().param().clone(),
-            is_converged: matches!(termination, Termination::Converged(_)),
-            outcome: variant_name(&termination),
-        });
-        Ok(())
+        run_basin(Posed::new(task.oracle), basin::Lbfgs::new(), task)
+    }),
+    // Even with no bound, it takes other steps and has other stop tests.
+    Method::new("basin-lbfgsb", |task| {
+        let [lower, upper] = [-f64::INFINITY, f64::INFINITY].map(|x| vec![x; task.start.len()]);
+        run_basin(InBox::new(&task, lower, upper), basin::Lbfgsb::new(), task)
     }),
 ];
+
+fn run_basin<O>(
+    problem: O,
+    solver: impl basin::Solver<O, FirstOrderState<Vec<f64>>, Error: Error + Send + Sync + 'static>,
+    mut task: Task,
+) -> Result<()> {
+    let oracle = task.oracle;
+    task.max_iterations = PEER_ITERATIONS;
+    let (point, termination) = under_basin::run(problem, task, solver)?;
+    oracle.ended(Claim {
+        point,
+        is_converged: matches!(termination, Termination::Converged(_)),
+        outcome: variant_name(&termination),
+    });
+    Ok(())
+}
 
 fn run<O, S: Solver<O, State<Vec<f64>>>>(
     problem: O,

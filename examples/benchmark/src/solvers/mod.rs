@@ -5,6 +5,7 @@ pub mod baselines;
 mod oracle;
 pub mod ours;
 pub mod peers;
+pub mod projected;
 mod storage;
 mod task;
 mod under_argmin;
@@ -14,6 +15,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 use anyhow::Result;
 
+use crate::problems::Instance;
 pub use oracle::{Claim, Oracle, Stop};
 pub use task::Task;
 pub use under_argmin::execute;
@@ -85,11 +87,27 @@ impl Method {
     /// Runs until the oracle stops the solver, or the solver ends, errs or panics. Only what the
     /// oracle saw counts, so it does not matter which.
     pub fn run(&self, oracle: &dyn Oracle, start: &[f64], max_iterations: u64) {
-        let task = Task {
+        self.attempt(Task {
             oracle,
             start: start.to_vec(),
+            bounds: None,
+            l1: None,
             max_iterations,
-        };
+        });
+    }
+
+    /// The same from the start of `instance`, with its bounds and its penalty.
+    pub fn run_on(&self, oracle: &dyn Oracle, instance: &Instance, max_iterations: u64) {
+        self.attempt(Task {
+            oracle,
+            start: instance.start.clone(),
+            bounds: instance.bounds.as_ref(),
+            l1: instance.l1,
+            max_iterations,
+        });
+    }
+
+    fn attempt(&self, task: Task) {
         let _ = panic::catch_unwind(AssertUnwindSafe(|| (self.solve)(task)));
     }
 }

@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 
 use super::Oracle;
+use crate::problems::Bounds;
 
 /// A problem, where to start, and when to give up.
 pub struct Task<'a> {
@@ -10,6 +11,10 @@ pub struct Task<'a> {
     pub oracle: &'a dyn Oracle,
     /// The start point.
     pub start: Vec<f64>,
+    /// The box, for a solver that takes one.
+    pub bounds: Option<&'a Bounds>,
+    /// The weight of the L1 penalty, for a solver that takes one.
+    pub l1: Option<f64>,
     /// The most iterations that the solver may take.
     pub max_iterations: u64,
 }

@@ -43,7 +43,7 @@ pub fn measure(
         opened: Cell::default(),
         length: Cell::default(),
     };
-    method.run(&meter, &instance.start, meter.last_iteration);
+    method.run_on(&meter, instance, meter.last_iteration);
     let evaluations = meter.evaluations.get();
     // Of the two readings around an evaluation, one's worth falls outside the time between them.
     let not_the_solver = meter.evaluating.get() + clock_cost * evaluations as u32;

@@ -14,9 +14,9 @@ use clap::Args;
 use super::Common;
 use crate::measure::schedule::Schedule;
 use crate::measure::without_counting_allocations;
-use crate::report::{Output, progress_bar};
+use crate::report::{Output, Table, progress_bar, significant};
 use crate::selection;
-use crate::solvers::{ABLATIONS, Method, OTHER_TYPES, STANDARD};
+use crate::solvers::{ABLATIONS, Method, OTHER_TYPES, STANDARD, peers};
 use results::{Results, Row};
 
 /// Many short turns, since only the fastest run counts. The allowance keeps the largest sizes to
@@ -108,4 +108,29 @@ fn measure(methods: &[Method], n: usize) -> Vec<Row> {
         })
     };
     (0..methods.len()).filter_map(row).collect()
+}
+
+/// The overhead of each of `methods` with bounds, beside that of its unconstrained form.
+pub fn price_of_bounds(methods: &[Method], n: usize) -> Table {
+    let unconstrained = |method: &Method| {
+        let namesake = STANDARD.iter().find(|each| each.name == method.name);
+        *namesake.unwrap_or(&peers::BASIN_LBFGS)
+    };
+    let instances = [springs::chain_in_box(n), springs::chain(n)];
+    let clock_cost = meter::clock_cost();
+    let mut table = Table::new(["solver", "with bounds", "without", "ratio"]);
+    for method in methods {
+        let forms = [*method, unconstrained(method)];
+        let mut fastest = [None; 2];
+        SCHEDULE.interleave(forms.len(), |form| {
+            let run = || meter::measure(&forms[form], &instances[form], WINDOW, clock_cost);
+            let time = without_counting_allocations(run).map(|each| 1e9 * each.seconds / n as f64);
+            fastest[form] = time.into_iter().chain(fastest[form]).reduce(f64::min);
+        });
+        let [with, without] = fastest;
+        let ratio = with.zip(without).map(|(with, without)| with / without);
+        let figures = [with, without, ratio].map(significant);
+        table.push([method.name.to_owned()].into_iter().chain(figures));
+    }
+    table
 }

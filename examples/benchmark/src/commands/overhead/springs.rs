@@ -12,6 +12,16 @@ pub fn chain(n: usize) -> Instance {
     Instance::new(Chain, start)
 }
 
+/// The same in a box. Of each hundred masses, thirty are held apart by bounds. The others make a
+/// chain long enough to stay unsolved, and meet their bounds only at first.
+pub fn chain_in_box(n: usize) -> Instance {
+    chain(n).within(|i| match (i % 100 < 30, i % 2 == 0) {
+        (true, true) => (0.1, 0.9),
+        (true, false) => (-0.9, -0.1),
+        (false, _) => (-0.9, 0.9),
+    })
+}
+
 struct Chain;
 
 impl Formula for Chain {

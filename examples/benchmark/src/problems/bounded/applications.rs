@@ -26,7 +26,12 @@ const fn application(name: &'static str, build: fn() -> Instance) -> Problem {
 /// Logistic regression on the raw breast cancer data, in which a larger measurement may only raise
 /// the odds of malignancy. The intercept is free.
 fn monotone_logistic() -> Instance {
-    let samples = Samples::breast_cancer();
+    let mut samples = Samples::breast_cancer();
+    // The data give 1 for a benign mass.
+    samples
+        .targets
+        .iter_mut()
+        .for_each(|label| *label = 1.0 - *label);
     let width = samples.width;
     let regression = Regression {
         samples,
