@@ -10,7 +10,9 @@ fn instance(name: &str) -> Instance {
 /// Compares the cost, `‖g‖∞` and `Σ gᵢ·cos i` at `xᵢ = startᵢ + shift·sin i`.
 #[track_caller]
 fn assert_figures(name: &str, shift: f64, expected: [f64; 3], tolerance: f64) {
-    let Instance { objective, start } = instance(name);
+    let Instance {
+        objective, start, ..
+    } = instance(name);
     let indices = || (1..).map(f64::from);
     let x: Vec<_> = start
         .iter()
@@ -79,7 +81,9 @@ fn luksan15ls_has_the_gradient_of_a_separate_transcription() {
 #[test]
 fn luksan15ls_matches_a_separate_transcription() {
     const BEST_MONOMIAL: f64 = 7.405511093815561;
-    let Instance { objective, start } = instance("LUKSAN15LS");
+    let Instance {
+        objective, start, ..
+    } = instance("LUKSAN15LS");
     let minimiser = vec![BEST_MONOMIAL.powf(0.1); 100];
     assert!((objective.cost(&start) / 27015.846761368255 - 1.0).abs() <= 1e-9);
     assert!((objective.cost(&minimiser) / 3.5696970511739035 - 1.0).abs() <= 1e-9);
