@@ -205,12 +205,35 @@ fn defaults_reports_the_outcome_and_the_restart() {
 }
 
 #[test]
+fn bounded_finds_minima_on_bounds_and_under_penalties() {
+    let run = Run::new("bounded --problems HS4,HS45,nnls,lasso_diabetes_0.1");
+    let rows = run.rows("bounded.csv");
+    for solver in ["lbfgs", "heavy-ball", "basin-lbfgsb"] {
+        for (problem, minimum) in [("HS4", 8.0 / 3.0), ("HS45", 1.0)] {
+            let cost = number(&rows, &[problem, solver], "final_cost");
+            assert!((cost - minimum).abs() < 1e-6, "{problem}, {solver}");
+        }
+        assert_eq!(
+            run.summary_row("bounded.md", "Applications", solver)[0],
+            "1"
+        );
+        let printed = run.summary_row("bounded.md", "Overhead", solver);
+        let [with, without] = [0, 1].map(|cell| printed[cell].parse::<f64>().unwrap());
+        assert!((printed[2].parse::<f64>().unwrap() * without / with - 1.0).abs() < 0.02);
+    }
+    for solver in ["lbfgs", "heavy-ball", "argmin-owlqn"] {
+        assert_eq!(run.summary_row("bounded.md", "## L1", solver)[0], "1");
+    }
+}
+
+#[test]
 fn bad_options_are_explained() {
     for (arguments, hint) in [
         ("peers --problems ROSENBROCK", "ROSENBR,"),
         ("peers --problems CLIFF --variant larger", "only one size"),
         ("paper --solvers lbfgs", "CS_NMT"),
         ("overhead --sizes 0", "zero"),
+        ("bounded --problems ROSENBR", "TORSION1,"),
         ("fits --data tests/absent", "cannot read tests/absent"),
         ("fits --data tests", "no .dat file"),
     ] {

@@ -3,16 +3,47 @@
 use anyhow::Context;
 use argmin::solver::linesearch::MoreThuenteLineSearch;
 use argmin::solver::quasinewton::LBFGS;
+use argmin_curve_search::CurveDescent;
 use ndarray::Array1;
 
 use super::peers::MEMORY;
 use super::under_basin::execute_in_box;
 use super::{Method, execute};
 
+// Macros, since each preset has its own type.
+macro_rules! with_bounds {
+    ($name:literal, $solver:expr) => {
+        Method::new($name, |task| {
+            let bounds = task.bounds.context("no bounds")?.clone();
+            let solver = $solver.with_bounds(bounds.lower, bounds.upper)?;
+            execute::<Vec<f64>>(task, solver.with_tolerance_grad(0.0)?)
+        })
+        .ours()
+    };
+}
+
+macro_rules! with_penalty {
+    ($name:literal, $solver:expr) => {
+        Method::new($name, |task| {
+            let solver = $solver.with_l1_regularization(task.l1.context("no penalty")?)?;
+            execute::<Vec<f64>>(task, solver.with_tolerance_grad(0.0)?)
+        })
+        .ours()
+    };
+}
+
 /// The solvers for problems with bounds.
-pub const BOUNDED: &[Method] = &[BASIN_LBFGSB];
+pub const BOUNDED: &[Method] = &[
+    with_bounds!("lbfgs", CurveDescent::lbfgs()),
+    with_bounds!("heavy-ball", CurveDescent::heavy_ball()),
+    BASIN_LBFGSB,
+];
 /// The solvers for problems with an L1 penalty.
-pub const SPARSE: &[Method] = &[ARGMIN_OWLQN];
+pub const SPARSE: &[Method] = &[
+    with_penalty!("lbfgs", CurveDescent::lbfgs()),
+    with_penalty!("heavy-ball", CurveDescent::heavy_ball()),
+    ARGMIN_OWLQN,
+];
 
 /// basin's default model. Its compact one takes as many evaluations, and over twice the time.
 pub const BASIN_LBFGSB: Method = Method::new("basin-lbfgsb", |task| {
