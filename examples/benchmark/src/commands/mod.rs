@@ -1,5 +1,8 @@
 //! The command line.
 
+mod bounded;
+mod defaults;
+mod fits;
 mod overhead;
 mod paper;
 mod peers;
@@ -28,6 +31,20 @@ pub enum Command {
     /// heavy-ball-generic and argmin-lbfgs-generic on a newtype, and lbfgs-ndarray,
     /// argmin-lbfgs-vec and basin-lbfgs-vec. Otherwise ours run on Vec, and the peers on ndarray.
     Overhead(overhead::Options),
+    /// NIST's reference fits at default settings: right answers and false claims
+    ///
+    /// Runs lbfgs and heavy-ball, the same on finite differences (lbfgs-central and
+    /// heavy-ball-central), argmin-lbfgs, basin-lbfgs and basin-lbfgsb.
+    Fits(fits::Options),
+    /// How runs end at default settings, and whether a restart lowers the cost
+    ///
+    /// Runs lbfgs and heavy-ball. --solvers also knows argmin-lbfgs, basin-lbfgs and basin-lbfgsb.
+    Defaults(defaults::Options),
+    /// Bounds beside basin's L-BFGS-B, and L1 penalties beside argmin's OWL-QN
+    ///
+    /// Runs lbfgs, heavy-ball, basin-lbfgsb and argmin-owlqn. Unless it only
+    /// counts, it also measures what bounds add to the overhead of an iteration.
+    Bounded(bounded::Options),
 }
 
 impl Command {
@@ -37,6 +54,9 @@ impl Command {
             Self::Paper(options) => paper::run(options),
             Self::Peers(options) => peers::run(options),
             Self::Overhead(options) => overhead::run(options),
+            Self::Fits(options) => fits::run(options),
+            Self::Defaults(options) => defaults::run(options),
+            Self::Bounded(options) => bounded::run(options),
         }
     }
 }
