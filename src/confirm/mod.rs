@@ -14,11 +14,12 @@ use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
 use crate::objective::Objective;
 use crate::search::Costs;
+use crate::vector::elementwise::one_if_positive;
 use crate::vector::storage::index_of_largest;
 use crate::vector::{self, Vector, epsilon, max_norm, multiply, norm};
 use model::{Model, Request};
 use probe::{LENGTH_EXPONENTS, Probe};
-use ray::{Ray, Terrain};
+use ray::Rays;
 pub(crate) use schedule::Schedule;
 
 /// A minimum is confirmed if Newton's step moves no variable by more than `ε^0.45` of its size
@@ -39,6 +40,13 @@ const GAP_MARGIN: f64 = 2.0;
 const TRUNCATED_GAP_MARGIN: f64 = 100.0;
 /// A step of this share of a variable's size is too long for the model to speak of its end.
 const LONG_STEP: f64 = 0.01;
+
+/// A plateau is followed back along a measured line until the variables are this share of what
+/// they were.
+const NEAREST_ON_LINE: f64 = 1e-3;
+/// With many variables, a singular minimum is approached too slowly for the cost to vanish. It has
+/// dwindled at `ε^0.7` of the run's whole decrease, if it is under `√ε` too.
+const DWINDLED_EXPONENT: f64 = 0.7;
 
 /// A point to examine, and what the run knows of it.
 pub(crate) struct Candidate<'a, P> {
@@ -82,6 +90,11 @@ pub(crate) struct Diagnosis<P> {
     pub rounding: f64,
     /// Whether the gradient is no larger than its noise.
     pub is_noise: bool,
+    /// Whether the cost has dwindled, with many variables, so that a Newton step decides: if that
+    /// is short, or cannot halve the cost, the minimum is singular and is reached.
+    pub has_dwindled: bool,
+    /// Whether the model lacks directions, so that a second one would add little.
+    pub is_truncated: bool,
     /// Whether the step would make some variable much larger.
     pub is_outward: bool,
     model: Model<P>,
@@ -95,6 +108,8 @@ pub(crate) enum Survey<P> {
     Lower(P, f64),
     /// The variables run off, the one with this index the most.
     Runaway(Option<usize>),
+    /// The cost is the same all around, so nothing puts a minimum here.
+    Featureless,
     Nothing,
 }
 
@@ -129,6 +144,8 @@ where
     let gains_nothing = decrease <= rounding + resolution;
     let has_vanished = at.is_gradient_small
         && decrease.max(cost) <= eps.powf(VANISHED_EXPONENT) * at.total_decrease;
+    let has_dwindled = at.is_gradient_small && !model.is_exhaustive && !model.is_rough
+        && cost <= eps.sqrt().min(eps.powf(DWINDLED_EXPONENT) * at.total_decrease);
     // A variable that tends to zero never takes a step that is short beside itself.
     let shrinks = growth <= LONG_STEP && norm(&model.step.mul(&sizes)) <= singular * at.extent;
     let is_accurate = distance <= accuracy
@@ -140,7 +157,7 @@ where
         () if model.is_rough => Proximity::Far,
         () if is_accurate && (is_believed || model.is_truncated) => Proximity::There,
         () if is_accurate => Proximity::Close,
-        () if (gains_nothing || has_vanished) && (distance <= singular || shrinks) => {
+        () if (gains_nothing || has_vanished || has_dwindled && model.is_truncated) && (distance <= singular || shrinks) => {
             Proximity::Near
         }
         () if gains_nothing || has_vanished => Proximity::Level,
@@ -158,6 +175,8 @@ where
         gap: (bounds_gap || proximity >= Proximity::Near).then_some(margin * decrease),
         rounding,
         is_noise: !model.is_rough && model.gradient_norm <= CURVATURE_MARGIN * model.noise,
+        has_dwindled,
+        is_truncated: model.is_truncated,
         is_outward: growth > LONG_STEP,
         model,
         sizes,
@@ -212,27 +231,43 @@ impl<P> Diagnosis<P> {
             Proximity::Level => Some(self.model.step.clone()),
             _ => self.model.doubtful.take(),
         };
-        let Some(mut outward) = direction.filter(|direction| norm(direction) > 0.0) else {
+        let Some(mut direction) = direction.filter(|direction| norm(direction) > 0.0) else {
             return Ok(Survey::Nothing);
         };
-        let variable = index_of_largest::<P, F>(&outward);
-        let side = vector::dot(&outward, &self.position).signum();
-        vector::scale(side / max_norm(&outward), &mut outward);
-        multiply(&mut outward, &self.sizes);
-
-        let ray = Ray {
+        let variable = index_of_largest::<P, F>(&direction);
+        vector::scale(max_norm(&direction).recip(), &mut direction);
+        let mut rays = Rays {
             objective,
             x,
             cost,
-            outward,
             // The direction is good to √ε, so it keeps that much of the stiff ones.
             rounding: self.rounding + epsilon::<F>() * self.model.stiffest,
-            least_gain: self.rounding + Costs::new(cost).resolution::<F>(),
+            ceiling: cost - self.rounding - Costs::new(cost).resolution::<F>(),
+            lower: None,
         };
-        Ok(match ray.survey()? {
-            Terrain::Lower(point, cost) => Survey::Lower(point, cost),
-            Terrain::Asymptote => Survey::Runaway(variable),
-            Terrain::Floor => Survey::Nothing,
+        let is_level = rays.look_around(&direction.mul(&self.sizes))?;
+
+        // Variables that run off either grow in proportion, or along a line. The first can be
+        // followed back exactly, and the second only as far as its direction is known.
+        let mut is_asymptote = false;
+        let share = vector::dot(&direction, &self.position) / norm(&direction).powi(2);
+        if rays.lower.is_none() && share != 0.0 {
+            vector::scale(share, &mut direction);
+            let mut part = one_if_positive(&vector::scaled(2.0, &direction).sub(&self.position).mul(&self.position));
+            multiply(&mut part, x);
+            if norm(&part) > 0.0 && rays.is_level_beyond(&part)? {
+                is_asymptote = rays.is_asymptote(&part, ROUNDINGS * epsilon::<F>())?;
+            } else {
+                multiply(&mut direction, &self.sizes);
+                is_asymptote = rays.is_level_beyond(&direction)? && rays.is_asymptote(&direction, NEAREST_ON_LINE)?;
+            }
+        }
+        Ok(match rays.lower {
+            Some(point) => Survey::Lower(point, rays.ceiling),
+            None if is_asymptote => Survey::Runaway(variable),
+            // Nothing is lower than a loss of zero, but a model far from its data is flat too.
+            None if is_level && self.model.stiffest == 0.0 && cost != 0.0 => Survey::Featureless,
+            None => Survey::Nothing,
         })
     }
 }

@@ -40,6 +40,8 @@ pub(super) struct Model<P> {
     pub doubtful: Option<P>,
     /// Whether the gradient jumps, as at a kink, or is not finite nearby.
     pub is_rough: bool,
+    /// Whether the variables are so few that it spans them all.
+    pub is_exhaustive: bool,
     /// Whether the directions ran out before the gradient was explained.
     pub is_truncated: bool,
 }
@@ -88,12 +90,13 @@ impl<P> Model<P> {
         let model = Self {
             step: residual.zero_like(),
             decrease: 0.0,
-            stiffest: 0.0,
+            stiffest: probe.own_stiffness,
             softest: f64::INFINITY,
             gradient_norm: norm(&residual),
             noise: 0.0,
             doubtful: None,
             is_rough: false,
+            is_exhaustive: false,
             is_truncated: false,
         };
         let mut builder = Builder {
@@ -123,16 +126,19 @@ where
         let is_stored = self.probe.objective.dimension <= STORED_UP_TO;
         let effort = MIN_EFFORT.max(self.probe.objective.calls / CALLS_PER_DIRECTION) as usize;
         let most = if is_stored || free == 0 { free } else { effort };
+        self.model.is_exhaustive = free <= EXHAUSTIVE_UP_TO;
         let least = match () {
-            () if free <= EXHAUSTIVE_UP_TO => free,
+            () if self.model.is_exhaustive => free,
             () if request.is_start && is_stored => MIN_EFFORT as usize,
+            () if is_stored => (self.probe.objective.calls / CALLS_PER_DIRECTION).max(2) as usize,
             () => 2,
         };
 
         let (mut next, mut spares) = (residual.clone(), 0);
         for count in 0..most {
             let mut u = next;
-            if norm(&residual) > EXPLAINED * self.model.noise {
+            let left = norm(&residual);
+            if left > EXPLAINED * self.model.noise || (is_stored && count < least && left > epsilon::<F>().sqrt() * self.model.noise) {
                 self.conjugate(&mut u);
             } else if count < least
                 && let Some(spare) = self.spare_direction(u, &mut spares, free)

@@ -12,10 +12,6 @@ use crate::objective::Objective;
 use crate::vector::storage::slice_mut;
 use crate::vector::{self, Vector, elementwise, epsilon, multiply, norm};
 
-/// A variable near zero has no size of its own. It gets this share of the size at which the
-/// stiffest variable would matter as much as the others do.
-const FLOOR_SHARE: f64 = 0.1;
-
 /// The lengths of the probes, as powers of ε. The first balances the truncation error of a forward
 /// difference against rounding. The others are for a gradient with more noise than that.
 pub(super) const LENGTH_EXPONENTS: [f64; 4] = [0.5, 0.375, 0.25, 0.125];
@@ -87,7 +83,7 @@ where
             0.0 => length * extent,
             _ => probe.floor * (length * extent / overall).max(1.0),
         };
-        probe.floor = (FLOOR_SHARE * probe.floor).clamp(vector::smallest::<F>(), f64::MAX);
+        probe.floor = probe.floor.clamp(vector::smallest::<F>(), f64::MAX);
 
         probe.sizes = vector::at_least(&probe.sizes, probe.floor);
         if let (Some(domain), Some(free)) = (probe.objective.domain, free) {

@@ -196,8 +196,12 @@ where
             }
             let is_noise = found.is_noise || found.proximity < Proximity::Near && confirms;
             let is_spent = (idle >= MAX_IDLE_EXAMINATIONS && is_noise) || steps > SINGULAR_STEPS;
+            let cost = self.run.costs.current;
             if !is_settled && !is_spent && self.correct(found.step())? {
+                let is_reached = (found.is_truncated && found.proximity >= Proximity::Near)
+                    || (found.has_dwindled && self.run.costs.current > 0.5 * cost);
                 match self.test_tolerance()? {
+                    None if confirms && is_reached && self.settings.tolerances.gap.is_none() => return Ok(Some(converged(&found))),
                     None if confirms && found.proximity >= Proximity::Near => continue,
                     None if self.run.watchdog.has_given_up() => return self.stalled().map(Some),
                     stop => return Ok(stop),
@@ -284,9 +288,8 @@ where
                 false => Some(Some(self.gradient_not_finite()?)),
             },
             Survey::Runaway(variable) => Some(Some(runaway(variable))),
-            Survey::Nothing
-                if self.objective.calls > calls
-                    && self.objective.allowance() <= CALLS_PER_POINT =>
+            Survey::Featureless => Some(Some(self.short_of_aim(Outcome::Stalled, format_args!("the cost is flat all around this point"))?)),
+            Survey::Nothing if self.objective.calls > calls && self.objective.allowance() < CALLS_PER_POINT =>
             {
                 Some(Some(
                     self.budget_spent(self.objective.budget, "evaluations")?,
