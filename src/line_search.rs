@@ -175,6 +175,7 @@ impl<P> CurveLineSearch<P> {
             total_decrease: 0.0,
             is_gradient_small: false,
             is_start: false,
+            last_length: f64::INFINITY,
         };
         if has_underflowed
             || confirm::examine(&mut objective, &candidate)?.proximity >= Proximity::Near

@@ -48,6 +48,11 @@ const NEAREST_ON_LINE: f64 = 1e-3;
 /// dwindled at `ε^0.7` of the run's whole decrease, if it is under `√ε` too.
 const DWINDLED_EXPONENT: f64 = 0.7;
 
+/// Newton's steps towards the minimum of `xᵖ` shrink by `1 − 1/p`. On a runaway they do not.
+const SHRINKING: f64 = 0.95;
+/// A Newton step that leaves more than this share of a dwindled cost shows that it is singular.
+const SLOW_PROGRESS: f64 = 0.01;
+
 /// A point to examine, and what the run knows of it.
 pub(crate) struct Candidate<'a, P> {
     pub x: &'a P,
@@ -61,6 +66,8 @@ pub(crate) struct Candidate<'a, P> {
     /// Whether the gradient has fallen to the default aim.
     pub is_gradient_small: bool,
     pub is_start: bool,
+    /// The length of the Newton step that led here, or ∞.
+    pub last_length: f64,
 }
 
 /// How near Newton's step puts a minimum.
@@ -84,17 +91,17 @@ pub(crate) struct Diagnosis<P> {
     pub proximity: Proximity,
     /// The longest move of a variable in Newton's step, over its size.
     pub distance: f64,
+    /// The norm of that step, in the user's variables.
+    pub length: f64,
     /// A bound on the decrease that is left, if the model can give one.
     pub gap: Option<f64>,
     /// The rounding error of the cost.
     pub rounding: f64,
     /// Whether the gradient is no larger than its noise.
     pub is_noise: bool,
-    /// Whether the cost has dwindled, with many variables, so that a Newton step decides: if that
-    /// is short, or cannot halve the cost, the minimum is singular and is reached.
-    pub has_dwindled: bool,
-    /// Whether the model lacks directions, so that a second one would add little.
-    pub is_truncated: bool,
+    /// With many variables, a second model costs much and adds little. The minimum is then confirmed
+    /// if Newton's step ends at a cost above this.
+    pub final_above: f64,
     /// Whether the step would make some variable much larger.
     pub is_outward: bool,
     model: Model<P>,
@@ -142,22 +149,25 @@ where
     let growth = max_norm(&vector::at_least(&model.step.mul(&position), 0.0));
 
     let gains_nothing = decrease <= rounding + resolution;
-    let has_vanished = at.is_gradient_small
-        && decrease.max(cost) <= eps.powf(VANISHED_EXPONENT) * at.total_decrease;
-    let has_dwindled = at.is_gradient_small && !model.is_exhaustive && !model.is_rough
-        && cost <= eps.sqrt().min(eps.powf(DWINDLED_EXPONENT) * at.total_decrease);
-    // A variable that tends to zero never takes a step that is short beside itself.
-    let shrinks = growth <= LONG_STEP && norm(&model.step.mul(&sizes)) <= singular * at.extent;
     let is_accurate = distance <= accuracy
-        && (gains_nothing
-            || own_stiffness == 0.0
-            || decrease <= accuracy * accuracy * own_stiffness);
+        && (gains_nothing || own_stiffness == 0.0 || decrease <= accuracy * accuracy * own_stiffness);
+    let mut has_vanished = decrease.max(cost) <= eps.powf(VANISHED_EXPONENT) * at.total_decrease;
+    let mut has_dwindled = !model.is_exhaustive
+        && cost <= eps.sqrt().min(eps.powf(DWINDLED_EXPONENT) * at.total_decrease);
+    if has_vanished || has_dwindled {
+        // A cost also tends to zero as the variables run off, but then it goes on falling outward.
+        let is_true = at.is_gradient_small && !model.is_rough && !is_accurate && rises_outward(objective, at)?;
+        (has_vanished, has_dwindled) = (has_vanished && is_true, has_dwindled && is_true);
+    }
+    // A variable that tends to zero never takes a step that is short beside itself.
+    let length = norm(&model.step.mul(&sizes));
+    let shrinks = growth <= LONG_STEP && length <= (singular * at.extent).min(SHRINKING * at.last_length);
     let is_believed = CURVATURE_MARGIN * model.gradient_norm <= model.softest;
     let proximity = match () {
         () if model.is_rough => Proximity::Far,
         () if is_accurate && (is_believed || model.is_truncated) => Proximity::There,
         () if is_accurate => Proximity::Close,
-        () if (gains_nothing || has_vanished || has_dwindled && model.is_truncated) && (distance <= singular || shrinks) => {
+        () if (gains_nothing || has_vanished || has_dwindled && !model.is_stored) && (distance <= singular || shrinks) => {
             Proximity::Near
         }
         () if gains_nothing || has_vanished => Proximity::Level,
@@ -172,16 +182,32 @@ where
     Ok(Diagnosis {
         proximity,
         distance,
+        length,
         gap: (bounds_gap || proximity >= Proximity::Near).then_some(margin * decrease),
         rounding,
         is_noise: !model.is_rough && model.gradient_norm <= CURVATURE_MARGIN * model.noise,
-        has_dwindled,
-        is_truncated: model.is_truncated,
+        final_above: match () {
+            () if !model.is_stored && proximity >= Proximity::Near => f64::NEG_INFINITY,
+            () if has_dwindled && !model.is_stored => SLOW_PROGRESS * at.cost,
+            () if has_dwindled && model.doubtful.is_some() => (1.0 - SLOW_PROGRESS.sqrt()) * at.cost,
+            () => f64::INFINITY,
+        },
         is_outward: growth > LONG_STEP,
         model,
         sizes,
         position,
     })
+}
+
+fn rises_outward<O, P, F>(objective: &mut Objective<O, P>, at: &Candidate<P>) -> Result<bool, Error>
+where
+    O: CostFunction<Param = P, Output = F>,
+    P: Vector<F>,
+    F: ArgminFloat,
+{
+    let mut rays = Rays { objective, x: at.x, cost: at.cost, rounding: 0.0, ceiling: f64::NEG_INFINITY, lower: None };
+    // Towards a minimum at the origin, it is enough that the point has shrunk.
+    Ok(norm(at.x) <= LONG_STEP * at.extent || !rays.is_level_beyond(at.x)?)
 }
 
 impl<P> Diagnosis<P> {

@@ -24,6 +24,9 @@ const AGREEMENT: f64 = 0.25;
 /// A curvature that grows by this with the probe's length belongs to a higher power.
 const HIGHER_POWER: f64 = 30.0;
 
+/// Jitter under `ε^0.75` of the stiffest curvature is the rounding of a long sum. A kink's is √ε.
+const ROUNDING_EXPONENT: f64 = 0.75;
+
 /// What the probes found.
 pub(super) struct Model<P> {
     /// Newton's step, with each curvature taken by its magnitude.
@@ -42,6 +45,8 @@ pub(super) struct Model<P> {
     pub is_rough: bool,
     /// Whether the variables are so few that it spans them all.
     pub is_exhaustive: bool,
+    /// Whether it kept its directions.
+    pub is_stored: bool,
     /// Whether the directions ran out before the gradient was explained.
     pub is_truncated: bool,
 }
@@ -97,6 +102,7 @@ impl<P> Model<P> {
             doubtful: None,
             is_rough: false,
             is_exhaustive: false,
+            is_stored: probe.objective.dimension <= STORED_UP_TO,
             is_truncated: false,
         };
         let mut builder = Builder {
@@ -123,7 +129,7 @@ where
             Some(_) => vector::count_positive(&self.probe.sizes) as usize,
             None => self.probe.objective.dimension,
         };
-        let is_stored = self.probe.objective.dimension <= STORED_UP_TO;
+        let is_stored = self.model.is_stored;
         let effort = MIN_EFFORT.max(self.probe.objective.calls / CALLS_PER_DIRECTION) as usize;
         let most = if is_stored || free == 0 { free } else { effort };
         self.model.is_exhaustive = free <= EXHAUSTIVE_UP_TO;
@@ -195,7 +201,7 @@ where
             let jitter = (CLEAR * axis.length * curvature).max(model.noise);
             if slope.abs() <= jitter {
                 let is_rounding =
-                    slope.abs() <= CLEAR * epsilon::<F>() * model.stiffest.max(model.gradient_norm);
+                    slope.abs() <= epsilon::<F>().powf(ROUNDING_EXPONENT) * model.stiffest.max(model.gradient_norm);
                 model.is_rough |= slope.abs() > harmless_slope && !is_rounding;
                 slope = if model.is_rough { slope } else { 0.0 };
             }

@@ -161,11 +161,13 @@ where
     /// Near a minimum, several steps may follow each other, with none of the rule's between them.
     fn newton_steps(&mut self, occasion: Occasion) -> Result<Option<Stop>, Error> {
         let confirms = self.settings.tolerances.needs_confirmation();
+        let mut last_length = f64::INFINITY;
         for steps in 0.. {
             if self.objective.allowance() < CALLS_PER_POINT {
                 break;
             }
-            let mut found = self.diagnose(occasion)?;
+            let mut found = self.diagnose(occasion, last_length)?;
+            last_length = found.length;
             let has_gained = self.run.schedule.cost - self.run.costs.lowest > found.rounding;
             let idle = if has_gained {
                 0
@@ -196,10 +198,8 @@ where
             }
             let is_noise = found.is_noise || found.proximity < Proximity::Near && confirms;
             let is_spent = (idle >= MAX_IDLE_EXAMINATIONS && is_noise) || steps > SINGULAR_STEPS;
-            let cost = self.run.costs.current;
             if !is_settled && !is_spent && self.correct(found.step())? {
-                let is_reached = (found.is_truncated && found.proximity >= Proximity::Near)
-                    || (found.has_dwindled && self.run.costs.current > 0.5 * cost);
+                let is_reached = self.run.costs.current > found.final_above;
                 match self.test_tolerance()? {
                     None if confirms && is_reached && self.settings.tolerances.gap.is_none() => return Ok(Some(converged(&found))),
                     None if confirms && found.proximity >= Proximity::Near => continue,
@@ -235,7 +235,7 @@ where
         Ok(None)
     }
 
-    fn diagnose(&mut self, occasion: Occasion) -> Result<Diagnosis<P>, Error> {
+    fn diagnose(&mut self, occasion: Occasion, last_length: f64) -> Result<Diagnosis<P>, Error> {
         let is_gradient_small = self.is_gradient_small()?;
         let (objective, run) = (&mut self.objective, &self.run);
         state::without_copies(self.state, |state| {
@@ -247,6 +247,7 @@ where
                 extent: run.start.extent(&run.secant),
                 total_decrease: run.start.cost - run.costs.current,
                 is_gradient_small,
+                last_length,
                 is_start: occasion == Occasion::Start || run.watchdog.busy_steps == 0,
             };
             confirm::examine(objective, &candidate)

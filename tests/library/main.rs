@@ -1,8 +1,10 @@
 //! The library's integration tests, in one binary so that they link once.
 
 mod argmin_facts;
+mod bounds;
 #[cfg(feature = "serde1")]
 mod checkpoint;
+mod confirmation;
 mod curves;
 mod executor;
 mod faults;
@@ -10,15 +12,18 @@ mod faults;
 mod fixtures;
 mod lbfgs;
 mod line_search;
+mod newtypes;
 mod paper;
 mod paths;
 mod presets;
 mod properties;
+mod reuse;
 mod search;
 mod second_order;
 mod settings;
 mod stopping;
 mod support;
+mod swap;
 mod sweep;
 mod trouble;
 mod units;

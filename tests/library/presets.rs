@@ -1,7 +1,7 @@
 //! Runs any preset, and gives a result of one type.
 
-use argmin::core::{State, TerminationReason};
-use argmin_curve_search::{CurveDescent, Outcome, StepRule};
+use argmin::core::{Solver, State, TerminationReason};
+use argmin_curve_search::{CurveDescent, Outcome, Parabola};
 
 use crate::support::*;
 
@@ -14,6 +14,17 @@ pub enum Preset {
 
 pub const TUNED: [Preset; 2] = [Preset::HeavyBall, Preset::Lbfgs];
 pub const ALL: [Preset; 3] = [Preset::HeavyBall, Preset::Lbfgs, Preset::Paper];
+
+/// `for_tuned!(solver => …)` runs the block with `heavy_ball()`, and again with `lbfgs()`.
+macro_rules! for_tuned {
+    ($solver:ident => $body:block) => {{
+        let $solver = argmin_curve_search::CurveDescent::heavy_ball();
+        $body
+        let $solver = argmin_curve_search::CurveDescent::lbfgs();
+        $body
+    }};
+}
+pub(crate) use for_tuned;
 
 /// How a run ended.
 #[derive(Debug)]
@@ -39,12 +50,15 @@ impl Preset {
 }
 
 /// Runs to the end, and checks that argmin's status agrees with the outcome.
-fn finish<R: StepRule<Function, Point, f64>>(
-    mut solver: CurveDescent<R>,
+pub fn finish<R, B>(
+    mut solver: CurveDescent<R, Parabola, B>,
     problem: &Function,
     start: &[f64],
     tolerance: Option<f64>,
-) -> Fallible<Ending> {
+) -> Fallible<Ending>
+where
+    CurveDescent<R, Parabola, B>: Solver<Function, PointState>,
+{
     if let Some(tolerance) = tolerance {
         solver = solver.with_tolerance_grad(tolerance)?;
     }
@@ -68,6 +82,10 @@ fn finish<R: StepRule<Function, Point, f64>>(
 }
 
 impl Ending {
+    pub fn calls(&self) -> u64 {
+        self.state.counts.values().sum()
+    }
+
     #[track_caller]
     pub fn assert_is(&self, outcome: Outcome) -> &Self {
         assert_eq!(self.outcome, outcome, "{} at {:?}", self.message, self.best);

@@ -151,7 +151,7 @@ pub fn best<S>(result: &Solved<S>) -> &[f64] {
 
 /// The best point of a run that must have converged.
 #[track_caller]
-pub fn minimiser<R, C>(result: &Solved<CurveDescent<R, C>>) -> &[f64] {
+pub fn minimiser<R, C, B>(result: &Solved<CurveDescent<R, C, B>>) -> &[f64] {
     let solver = &result.solver;
     assert_eq!(
         solver.outcome(),
@@ -304,6 +304,36 @@ pub fn assert_error_names<T>(result: Result<T, Error>, words: &[&str]) {
     for word in words {
         assert!(message.contains(word), "{word:?} is not in {message:?}");
     }
+}
+
+pub fn scalar(cost: fn(f64) -> f64, derivative: fn(f64) -> f64) -> Function {
+    Function::new(move |x| cost(x[0]), move |x| vec![derivative(x[0])])
+}
+
+/// The sum of squares of some residuals, each given with its gradient.
+pub fn least_squares(residuals: impl Fn(&[f64]) -> Vec<(f64, Point)> + Send + Sync + 'static) -> Function {
+    let residuals = Arc::new(residuals);
+    let again = residuals.clone();
+    Function::new(
+        move |x| residuals(x).iter().map(|(r, _)| r * r).sum(),
+        move |x| (again(x).iter()).fold(vec![0.0; x.len()], |g, (r, row)| add_scaled(&g, 2.0 * r, row)),
+    )
+}
+
+/// `Σ ln(1 + exp(−rowᵀx))`, where each row is a sample times its label ±1.
+pub fn logistic_loss(rows: Rows) -> Function {
+    let again = rows.clone();
+    let softplus = |z: f64| z.max(0.0) + (-z.abs()).exp().ln_1p();
+    Function::new(
+        move |x| rows.iter().map(|row| softplus(-dot(row, x))).sum(),
+        move |x| (again.iter()).fold(vec![0.0; x.len()], |g, row| add_scaled(&g, -1.0 / (1.0 + dot(row, x).exp()), row)),
+    )
+}
+
+/// Numbers in [−1, 1] that look random, and are the same for the same seed.
+pub fn scatter(seed: u64, count: usize) -> Point {
+    let angle = |i: usize| (seed % 1000 + 1) as f64 * 12.9898 + (i + 1) as f64 * 78.233;
+    (0..count).map(|i| (angle(i).sin() * 43758.5453).fract()).collect()
 }
 
 pub const ROSENBROCK_START: [f64; 2] = [-1.2, 1.0];

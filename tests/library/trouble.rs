@@ -9,10 +9,6 @@ use argmin_curve_search::{CostAndGradient, CurveDescent, Outcome};
 use crate::presets::{ALL, Ending, Preset, TUNED};
 use crate::support::*;
 
-fn scalar(cost: fn(f64) -> f64, derivative: fn(f64) -> f64) -> Function {
-    Function::new(move |x| cost(x[0]), move |x| vec![derivative(x[0])])
-}
-
 /// The tuned presets' endings. `paper()` must end too, and claim nothing false.
 fn endings(problem: &Function, start: &[f64]) -> [Ending; 2] {
     let paper = Preset::Paper.run(problem, start);
@@ -171,7 +167,11 @@ fn already_there() {
         let ending = preset.run(&scalar(|x| x * x, |x| 2.0 * x), &[0.0]);
         ending.assert_converged_at(&[0.0], 0.0);
         let counts = ["cost_count", "gradient_count"].map(|key| ending.state.counts[key]);
-        assert_eq!((ending.state.iter, counts), (0, [1, 1]));
+        // The default test measures the curvature on both sides. A tolerance needs no more calls.
+        let gradients = if preset == Preset::Paper { 1 } else { 3 };
+        assert_eq!((ending.state.iter, counts), (0, [1, gradients]));
+        let tolerant = preset.try_run(&scalar(|x| x * x, |x| 2.0 * x), &[0.0], Some(1e-8));
+        assert_eq!(tolerant.unwrap().calls(), 2);
     }
 }
 

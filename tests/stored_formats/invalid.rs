@@ -55,7 +55,6 @@ fn assert_refused<P: Param, S: Solver<Chain<P>, State<P>> + Stored>(json: Value)
 }
 
 #[test]
-#[ignore = "stored values are not validated yet"]
 fn a_memory_of_zero() {
     assert_refused::<Point, Quasi>(with("lbfgs", "/rule", "memory", json!(0)));
     let bare = with("bare_lbfgs", "", "memory", json!(0));
@@ -63,7 +62,6 @@ fn a_memory_of_zero() {
 }
 
 #[test]
-#[ignore = "stored values are not validated yet"]
 fn negative_tolerances() {
     for key in ["gradient", "relative_gradient", "cost", "step"] {
         let mut json = json_of("tolerances");
@@ -74,7 +72,6 @@ fn negative_tolerances() {
 
 /// JSON has no such numbers, so this edits argmin's file, which has no checksum.
 #[test]
-#[ignore = "stored values are not validated yet"]
 fn tolerances_that_are_not_finite() -> Fallible {
     let directory = tempfile::tempdir()?;
     for absurd in [f64::NAN, f64::INFINITY] {
@@ -96,7 +93,6 @@ fn tolerances_that_are_not_finite() -> Fallible {
 }
 
 #[test]
-#[ignore = "stored values are not validated yet"]
 fn a_budget_of_zero() {
     let mut json = json_of("tolerances");
     assert!(
@@ -108,7 +104,6 @@ fn a_budget_of_zero() {
 }
 
 #[test]
-#[ignore = "stored values are not validated yet"]
 fn a_search_out_of_range() {
     type Argmins = LBFGS<CurveLineSearch<Point>, Point, Point, f64>;
     let values = [
@@ -125,7 +120,6 @@ fn a_search_out_of_range() {
 }
 
 #[test]
-#[ignore = "stored values are not validated yet"]
 fn heavy_ball_out_of_range() {
     for (key, value) in [("beta", 1.5), ("alpha", -1.0), ("tangent_length", 0.0)] {
         assert_refused::<Point, CurveDescent<HeavyBall>>(with("heavy_ball", "", key, json!(value)));
@@ -133,7 +127,6 @@ fn heavy_ball_out_of_range() {
 }
 
 #[test]
-#[ignore = "stored values are not validated yet"]
 fn history_vectors_of_unequal_length() {
     // First one vector is short, then all are: they agree with each other, but not with the point.
     let cuts = [("/pairs/1", &["y"][..]), ("/pairs", &["p", "y"])];
