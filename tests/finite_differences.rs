@@ -340,6 +340,13 @@ fn a_minimum_gets_the_fourth_order() {
     }
 }
 
+#[test]
+fn a_slope_that_the_cost_cannot_show_is_zero() {
+    let zeros = (0..100).map(|i| 2f64.ln() + f64::from(i) * 1e-14);
+    let zeros = zeros.filter(|&x| central_slope(|x| 50.0 + (x.exp() - 2.0 * x), x) == 0.0);
+    assert_eq!(zeros.count(), 100);
+}
+
 /// The walk crosses the place where the higher order fades out. A switch would show there as an
 /// error of 30% in the curvature.
 #[test]

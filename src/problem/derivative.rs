@@ -131,7 +131,10 @@ fn remove_truncation<F: ArgminFloat>(axis: &mut Axis<F>, stencil: &Stencil<F>) -
         better = axis.slope_of_degree(stencil, 4)?.or(better);
     }
     let weight = ((far - stencil.rise() / stencil.bend) / (far - near)).min(F::one());
-    Ok(stencil.slope + weight * (better.unwrap_or(stencil.slope) - stencil.slope))
+    let slope = stencil.slope + weight * (better.unwrap_or(stencil.slope) - stencil.slope);
+    // A rise within the cost's last bit is no evidence of a slope, and a solver would chase it.
+    let is_felt = slope.abs() * stencil.step > F::epsilon() * axis.cost.abs();
+    Ok(if is_felt { slope } else { F::zero() })
 }
 
 /// Tells noise from shape, and returns the stencil to go on from.
