@@ -52,13 +52,19 @@
 
 #[cfg(feature = "serde1")]
 mod checkpoint;
+mod confirm;
 mod curve;
+mod domain;
 mod error;
-mod evaluate;
+#[cfg(feature = "serde1")]
+mod format;
 mod line_search;
+mod objective;
 mod problem;
 mod rule;
+mod safeguard;
 mod search;
+mod secant;
 mod solver;
 mod stop;
 mod vector;
@@ -66,6 +72,7 @@ mod vector;
 #[cfg(feature = "serde1")]
 pub use checkpoint::AtomicCheckpoint;
 pub use curve::{Curve, CurveFamily, Line, Parabola};
+pub use domain::PerVariable;
 pub use line_search::CurveLineSearch;
 #[cfg(feature = "rayon")]
 pub use problem::ParallelDifferences;
@@ -73,8 +80,8 @@ pub use problem::{
     CostAndGradient, FiniteDifferences, GradientCheck, GradientMismatch, check_gradient,
 };
 pub use rule::{
-    HeavyBall, Iterate, Lbfgs, Momentum, NegativeCurvature, Newton, SelfTuning, Step, StepRule,
-    hessian,
+    HeavyBall, Iterate, Lbfgs, Momentum, NegativeCurvature, Newton, Preconditioned, Preconditioner,
+    SelfTuning, Step, StepRule, hessian,
 };
 pub use search::{Accepted, CurveSearch};
 pub use solver::CurveDescent;

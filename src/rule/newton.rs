@@ -1,12 +1,13 @@
-//! Newton's step.
+//! Steps from second derivatives: Newton's, and Goldfarb's (1980) bend into negative curvature.
 
 use std::marker::PhantomData;
 
 use argmin::core::{ArgminFloat, Error, Problem};
 
-use super::conjugate_gradients::{Solve, solve};
+use super::conjugate_gradients::{Map, Solve, System};
 use super::hessian::Source;
-use super::{Iterate, Step, StepRule};
+use super::preconditioner::precondition;
+use super::{Form, Iterate, Preconditioned, Preconditioner, Step, StepRule};
 use crate::vector::{self, Vector};
 
 /// Far from a minimum, products that cost evaluations buy no more accuracy than this.
@@ -25,11 +26,10 @@ const LOOSEST_TOLERANCE: f64 = 0.01;
 /// let without = CurveDescent::new(Newton::new(hessian::Differences));
 /// ```
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub struct Newton<H> {
-    source: PhantomData<H>,
+    pub(crate) source: PhantomData<H>,
     /// The largest `‖g‖₂` since the last restart.
-    steepest: f64,
+    pub(crate) steepest: f64,
 }
 
 impl<H> Newton<H> {
@@ -42,23 +42,31 @@ impl<H> Newton<H> {
     }
 
     /// Solves `H·s = −g`. The error is in proportion to `‖g‖`, which keeps convergence quadratic.
-    pub(super) fn solve<O, P: Vector<F>, F: ArgminFloat>(
+    fn solve<O, P: Vector<F>, F: ArgminFloat>(
         &mut self,
-        multiply: &mut impl FnMut(&P) -> Result<P, Error>,
-        at: &Iterate<P>,
-    ) -> Result<Solve<P>, Error>
-    where
-        H: Source<O, P, F>,
-    {
-        self.steepest = self.steepest.max(at.secant.g);
+        problem: &mut Problem<O>,
+        system: &System<O, P>,
+    ) -> Result<Solve<P>, Error> {
+        let (gradient, norm) = (system.at.gradient, system.at.secant.gradient_norm);
+        self.steepest = self.steepest.max(norm);
         let tightest = vector::epsilon::<F>().sqrt();
-        let tolerance = match H::IS_FREE {
+        let tolerance = match system.is_free {
             true => tightest,
-            false => (at.secant.g / self.steepest)
-                .min(LOOSEST_TOLERANCE)
-                .max(tightest),
+            false => (norm / self.steepest).min(LOOSEST_TOLERANCE).max(tightest),
         };
-        solve(multiply, &vector::scaled(-1.0, at.gradient), tolerance, at)
+        system.solve(problem, &vector::scaled(-1.0, gradient), tolerance)
+    }
+}
+
+fn system<'a, O, P, F, H: Source<O, P, F>>(
+    at: &'a Iterate<P>,
+    multiply: Map<'a, O, P>,
+) -> System<'a, O, P> {
+    System {
+        at,
+        multiply,
+        precondition: None,
+        is_free: H::IS_FREE,
     }
 }
 
@@ -69,11 +77,111 @@ where
     F: ArgminFloat,
 {
     fn propose(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
-        let newton = self.solve(&mut H::operator(problem, at)?, at)?;
+        let multiply = H::operator(problem, at)?;
+        let newton = self.solve(problem, &system::<O, P, F, H>(at, &multiply))?;
         Ok(newton.into_step(at.scale))
     }
 
     fn restart(&mut self) {
         self.steepest = 0.0;
+    }
+}
+
+impl<O, P, F, H> StepRule<O, P, F> for Preconditioned<Newton<H>>
+where
+    O: Preconditioner<Param = P>,
+    H: Source<O, P, F>,
+    P: Vector<F>,
+    F: ArgminFloat,
+{
+    fn propose(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
+        let multiply = H::operator(problem, at)?;
+        let system = System {
+            precondition: Some(&|problem, v| precondition(problem, at, v)),
+            ..system::<O, P, F, H>(at, &multiply)
+        };
+        Ok(self.0.solve(problem, &system)?.into_step(at.scale))
+    }
+
+    fn restart(&mut self) {
+        StepRule::<O, P, F>::restart(&mut self.0);
+    }
+}
+
+/// The step for which `s − d` is a nonascent direction of negative curvature, so that the curve
+/// `x + t·d + t²·(s − d)` leaves saddle points. Where there is no such direction it is
+/// [`Newton`]'s step.
+///
+/// ```
+/// use argmin_curve_search::{CurveDescent, NegativeCurvature, hessian};
+///
+/// let solver = CurveDescent::new(NegativeCurvature::new(hessian::Differences));
+/// ```
+#[derive(Clone, Debug)]
+pub struct NegativeCurvature<H> {
+    pub(crate) newton: Newton<H>,
+}
+
+impl<H> NegativeCurvature<H> {
+    /// The rule with second derivatives from `source`, one of those in
+    /// [`hessian`](crate::hessian).
+    pub fn new(source: H) -> Self {
+        let newton = Newton::new(source);
+        Self { newton }
+    }
+}
+
+/// Looks for negative curvature that the gradient has no part in. Conjugate gradients cannot
+/// converge on an indefinite system without meeting it, if the right-hand side has a part in it.
+fn hidden_descent<O, P: Vector<F>, F: ArgminFloat>(
+    problem: &mut Problem<O>,
+    system: &System<O, P>,
+) -> Result<Solve<P>, Error> {
+    let tolerance = vector::epsilon::<F>().sqrt();
+    system.solve(problem, &vector::irregular(system.at.param, 0), tolerance)
+}
+
+impl<O, P, F, H> StepRule<O, P, F> for NegativeCurvature<H>
+where
+    H: Source<O, P, F>,
+    P: Vector<F>,
+    F: ArgminFloat,
+{
+    fn propose(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
+        let multiply = H::operator(problem, at)?;
+        let system = system::<O, P, F, H>(at, &multiply);
+        let mut newton = self.newton.solve(problem, &system)?;
+        let descent = match newton.descent.take() {
+            None => hidden_descent(problem, &system)?.descent,
+            found => found,
+        };
+        let Some(descent) = descent else {
+            return Ok(newton.into_step(at.scale));
+        };
+
+        // The model falls for ever this way, so it suggests no length.
+        let (slope, length) = vector::dot_and_norm(at.gradient, &descent);
+        let form = Form::Bend {
+            tangent_length: at.tangent_length.unwrap_or(at.scale),
+            bend: vector::scaled(-(at.size() / length).copysign(slope), &descent),
+        };
+        Ok(Step {
+            form,
+            wants_exact: true,
+        })
+    }
+
+    fn restart(&mut self) {
+        StepRule::<O, P, F>::restart(&mut self.newton);
+    }
+
+    fn is_saddle(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<bool, Error> {
+        // What the budget leaves unexamined may be a saddle point.
+        if at.allowance == 0 {
+            return Ok(true);
+        }
+        let multiply = H::operator(problem, at)?;
+        let found = hidden_descent(problem, &system::<O, P, F, H>(at, &multiply))?;
+        Ok(found.descent.is_some() || found.is_cut_short)
     }
 }

@@ -1,102 +1,244 @@
 //! One iteration: rule → curve → search → gradient → stop test.
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, IterState, KV, Problem, Solver};
+use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, KV};
 
-use super::budget::Budget;
-use super::report::{Report, keys};
+use super::Settings;
 use super::run::Run;
-use super::state::{State, has_max_iters};
-use super::{CurveDescent, Settings};
-use crate::curve::{CurveFamily, check_ends};
-use crate::rule::StepRule;
-use crate::vector::Vector;
+use super::state::{self, Report, State, current};
+use crate::curve::{CurveFamily, Line};
+use crate::objective::{CALLS_PER_POINT, Objective};
+use crate::rule::{Form, Step, StepRule};
+use crate::safeguard::{self, first_scale};
+use crate::search::{Costs, CurveSearch, Trial, Trials};
+use crate::secant::Secant;
+use crate::stop::Stop;
+use crate::vector::{self, Vector, narrow, wide};
 
-impl<O, P, R, C, F> Solver<O, IterState<P, P, (), (), (), F>> for CurveDescent<R, C>
-where
-    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
-    P: Vector<F>,
-    R: StepRule<O, P, F>,
-    C: CurveFamily,
-    F: ArgminFloat,
-{
-    fn name(&self) -> &str {
-        "Curve descent"
-    }
+/// From a point whose gradient is not finite, the solver shortens the step to this share.
+const SHORTENING: f64 = 0.1;
+/// A gradient that is still not finite at a thousandth of the step marks the end of the road.
+const MAX_SHORTENINGS: usize = 3;
 
-    fn init(
-        &mut self,
-        problem: &mut Problem<O>,
-        mut state: State<P, F>,
-    ) -> Result<(State<P, F>, Option<KV>), Error> {
-        check_ends(&self.family)?;
-        self.rule.restart();
-        let run = self
-            .run
-            .insert(Run::start(problem, &mut state, &self.settings)?);
-
-        let mut iteration = Iteration::new(problem, &mut state, run, &self.settings);
-        let stop = iteration.test_gradient(&mut self.rule)?;
-        self.stop = iteration.conclude(stop)?;
-        Ok((state, Some(keys(run.secant.g, None))))
-    }
-
-    fn next_iter(
-        &mut self,
-        problem: &mut Problem<O>,
-        mut state: State<P, F>,
-    ) -> Result<(State<P, F>, Option<KV>), Error> {
-        // argmin skips `init` for a state that has iterated before, also with a new solver.
-        let Some(run) = &mut self.run else {
-            return self.init(problem, state);
-        };
-        let mut iteration = Iteration::new(problem, &mut state, run, &self.settings);
-
-        let stop = match iteration.search_curve(&mut self.rule, &self.family)? {
-            None => Some(iteration.at_standstill()?),
-            Some(found) => match iteration.move_to(found)? {
-                true => iteration.test_step(&mut self.rule)?,
-                false => Some(iteration.gradient_not_finite()?),
-            },
-        };
-
-        self.stop = iteration.conclude(stop)?;
-        let kv = keys(iteration.run.secant.g, Some(iteration.report));
-        Ok((state, Some(kv)))
-    }
-}
-
-/// What the stages of an iteration share. They are in `advance.rs` and `ending.rs`.
+/// What the stages of an iteration share. The stop test is in `ending.rs`.
 pub(super) struct Iteration<'a, O, P, F> {
-    pub problem: &'a mut Problem<O>,
+    pub objective: Objective<'a, O, P>,
     pub state: &'a mut State<P, F>,
     pub run: &'a mut Run,
     pub settings: &'a Settings,
-    pub budget: Budget,
     pub report: Report,
 }
 
-impl<'a, O, P, F> Iteration<'a, O, P, F> {
-    fn new(
-        problem: &'a mut Problem<O>,
+impl<'a, O, P, F> Iteration<'a, O, P, F>
+where
+    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    P: Vector<F>,
+    F: ArgminFloat,
+{
+    pub fn new(
+        objective: Objective<'a, O, P>,
         state: &'a mut State<P, F>,
         run: &'a mut Run,
         settings: &'a Settings,
     ) -> Self {
-        let limit = settings
-            .tolerances
-            .max_evaluations(run.length, has_max_iters(state));
+        let report = Report::default();
         Self {
-            budget: Budget::new(problem, run.evaluations, limit),
-            report: Report::default(),
-            problem,
+            objective,
             state,
             run,
             settings,
+            report,
         }
     }
 
-    /// The evaluations that the budget still allows.
-    pub fn allowance(&self) -> u64 {
-        self.budget.left(self.problem)
+    /// Takes one step, and says whether the run ends there.
+    #[inline(always)]
+    pub fn advance(
+        &mut self,
+        rule: &mut impl StepRule<O, P, F>,
+        family: &impl CurveFamily,
+    ) -> Result<Option<Stop>, Error> {
+        let at = self
+            .run
+            .iterate(&self.objective, self.state, self.settings)?;
+        let mut step = match self.objective.lend(|problem| rule.propose(problem, &at)) {
+            Ok(step) => step,
+            Err(error) => return error.downcast::<Stop>().map(Some),
+        };
+        let is_overruled =
+            self.run.gradient_step.is_due() && self.settings.search.demands_progress();
+        if is_overruled {
+            step = Step::steepest_descent(at.scale);
+        }
+
+        // The rule was the last to need the previous gradient, so the trials can have its buffer.
+        let mut point = match self.state.prev_grad.take() {
+            Some(buffer) => buffer,
+            None => current(self.state)?.0.clone(),
+        };
+        let mut accepted = self.search(family, &step, &mut point)?;
+        self.report.is_pure = !is_overruled
+            && accepted
+                .as_ref()
+                .is_some_and(|trial| trial.position.is_end());
+
+        // If that fails, restart along the gradient, and then once more with a fresh scale.
+        if accepted.is_none() {
+            rule.restart();
+            for scale in [self.run.gradient_step.scale, first_scale(&self.run.secant)] {
+                self.run.gradient_step.scale = scale;
+                accepted = self.search(family, &Step::steepest_descent(scale), &mut point)?;
+                if accepted.is_some() {
+                    break;
+                }
+            }
+        }
+
+        let Some(trial) = accepted else {
+            drop(point);
+            state::stay(self.state);
+            return self.test(rule, false);
+        };
+        match self.arrive(point, trial.cost, trial.gradient)? {
+            Some((point, cost, gradient)) => state::move_to(self.state, point, cost, gradient),
+            None => {
+                state::stay(self.state);
+                return self.gradient_not_finite().map(Some);
+            }
+        }
+        self.test(rule, true)
+    }
+
+    /// Searches the curve that ends in `step`, and leaves the accepted point in `point`.
+    fn search(
+        &mut self,
+        family: &impl CurveFamily,
+        step: &Step<P>,
+        point: &mut P,
+    ) -> Result<Option<Trial<P>>, Error> {
+        let at = self
+            .run
+            .iterate(&self.objective, self.state, self.settings)?;
+        let Some(path) = safeguard::path(family, &at, step)? else {
+            return Ok(None);
+        };
+        let mut trials = Trials::new(&mut self.objective, &path, &self.run.costs, point);
+        let trial = self.settings.search.search(&mut trials)?;
+
+        self.report.trials += trials.count();
+        let position = trial.as_ref().map(|trial| trial.position);
+        (self.report.t, self.report.stretch) = position.map_or((0.0, 0.0), |at| (at.t, at.stretch));
+        self.report.coefficients = match step.form {
+            Form::HeavyBall { alpha, beta } => Some([alpha, beta]),
+            _ => None,
+        };
+        Ok(trial)
+    }
+
+    /// Takes the gradient at an accepted point, unless the search has. Where it is not finite, this
+    /// tries points nearer the origin. Returns the point, its cost and its gradient.
+    #[inline(always)]
+    fn arrive(
+        &mut self,
+        mut point: P,
+        mut cost: f64,
+        mut known: Option<Box<(P, Secant)>>,
+    ) -> Result<Option<(P, F, P)>, Error> {
+        for shortenings in 0.. {
+            let (gradient, secant) = match known.take() {
+                Some(known) => *known,
+                None => {
+                    let gradient = self.objective.gradient(&point)?;
+                    let secant = Secant::between(current(self.state)?, (&point, &gradient));
+                    (gradient, secant)
+                }
+            };
+            if secant.gradient_norm.is_finite() {
+                self.run
+                    .update::<F>(secant, cost, self.settings.search.memory);
+                return Ok(Some((point, narrow(cost), gradient)));
+            }
+
+            if cost < wide(self.state.best_cost) {
+                state::set_best(self.state, Some(&point), narrow(cost));
+            }
+            if shortenings == MAX_SHORTENINGS || self.objective.allowance() < CALLS_PER_POINT {
+                break;
+            }
+            vector::blend(
+                SHORTENING,
+                &mut point,
+                1.0 - SHORTENING,
+                current(self.state)?.0,
+            );
+            self.objective
+                .domain
+                .inspect(|domain| domain.clamp(&mut point));
+            cost = self.objective.cost(&point)?;
+            (self.report.trials, self.report.is_pure) = (self.report.trials + 1, false);
+            if !(cost.is_finite() && cost < wide(self.state.cost)) {
+                break;
+            }
+        }
+        Ok(None)
+    }
+
+    /// Searches along Newton's `step` within this iteration, and returns whether that moved.
+    pub fn correct(&mut self, step: P) -> Result<bool, Error> {
+        let at = self
+            .run
+            .iterate(&self.objective, self.state, self.settings)?;
+        let step = Step::new(step).with_exact_search();
+        let Some(path) = safeguard::path(&Line, &at, &step)? else {
+            return Ok(false);
+        };
+        let costs = Costs {
+            reference: self.run.costs.current,
+            ..self.run.costs.clone()
+        };
+        let mut point = at.param.clone();
+        let mut trials = Trials::new(&mut self.objective, &path, &costs, &mut point);
+        let accepted = CurveSearch::new().search(&mut trials)?;
+        self.report.trials += trials.count();
+        drop(step);
+        match accepted {
+            Some(trial) => self.extend(point, trial.cost, trial.gradient),
+            None => Ok(false),
+        }
+    }
+
+    /// Makes this iteration's step end in `point`, unless the gradient there is not finite.
+    pub fn extend(
+        &mut self,
+        point: P,
+        cost: f64,
+        known: Option<Box<(P, Secant)>>,
+    ) -> Result<bool, Error> {
+        let Some((point, cost, gradient)) = self.arrive(point, cost, known)? else {
+            return Ok(false);
+        };
+        let state = &mut *self.state;
+        if let Some(origin) = state.prev_param.as_ref().zip(state.prev_grad.as_ref()) {
+            self.run.secant = Secant::between(origin, (&point, &gradient));
+        }
+        (state.param, state.cost, state.grad) = (Some(point), cost, Some(gradient));
+        (self.report.is_pure, self.report.is_corrected) = (false, true);
+        Ok(true)
+    }
+
+    /// What observers get, after a step or at the start.
+    #[inline(always)]
+    pub fn keys(&self, has_stepped: bool) -> Result<KV, Error> {
+        let mut kv = state::keys(
+            self.run.secant.gradient_norm,
+            has_stepped.then_some(self.report),
+        );
+        if let Some(domain) = self.objective.domain {
+            let free = domain.count_free(current(self.state)?) as u64;
+            kv.insert(
+                "held",
+                (self.run.dimension as u64).saturating_sub(free).into(),
+            );
+        }
+        Ok(kv)
     }
 }

@@ -1,39 +1,51 @@
-//! What the solver remembers of a run, beside argmin's state.
+//! What the solver remembers of a run, beside argmin's state, and how a run starts.
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, Problem};
+use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
 use super::Settings;
-use super::state::{State, current};
-use crate::error::{invalid, missing};
+use super::state::{self, State, current};
+use crate::confirm::Schedule;
+use crate::error::invalid;
+use crate::objective::{CALLS_PER_POINT, Objective};
 use crate::rule::Iterate;
-use crate::search::{CostRecord, first_scale, is_feeble, next_scale};
-use crate::stop::{StopTest, Watchdog};
-use crate::vector::{self, Secant, Vector, wide};
+use crate::safeguard::GradientStep;
+use crate::search::Costs;
+use crate::secant::Secant;
+use crate::stop::{Start, Watchdog};
+use crate::vector::{self, Operation, Vector, epsilon, narrow, wide};
 
-/// A good rule takes a feeble step now and then, but hardly ever this many in a row.
-const MAX_FEEBLE_STEPS: u32 = 3;
+/// From a point that may be a minimum already, no step is longer than this many times the
+/// variables. A quasi-Newton step there divides one rounding error by another.
+const MAX_IDLE_STEP: f64 = 2.0;
 
 #[derive(Clone, Debug)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Run {
-    /// The number of variables.
-    pub length: usize,
-    pub evaluations: u64,
+pub(crate) struct Run {
+    pub dimension: usize,
+    pub calls: u64,
+    pub start: Start,
     /// The step that led to the current point.
     pub secant: Secant,
-    pub scale: f64,
-    /// How many of the latest steps all fell far short of a gradient step.
-    feeble_steps: u32,
-    pub costs: CostRecord,
-    pub test: StopTest,
+    pub gradient_step: GradientStep,
+    pub costs: Costs,
     pub watchdog: Watchdog,
+    pub schedule: Schedule,
+    /// argmin's count of calls after the last iteration, by which a new executor gives itself away.
+    /// It is `None` in a run from a checkpoint.
+    pub executor_calls: Option<u64>,
 }
 
-impl Run {
-    /// Checks the start, and puts its cost and gradient into `state`.
-    pub fn start<O, P, F>(
-        problem: &mut Problem<O>,
-        state: &mut State<P, F>,
+/// A point, with its cost and its reduced gradient.
+pub(super) struct Evaluated<P> {
+    x: P,
+    cost: f64,
+    gradient: P,
+}
+
+impl<P> Evaluated<P> {
+    /// Checks a start point, moves it into the bounds and evaluates it.
+    pub fn at_start<O, F>(
+        objective: &mut Objective<O, P>,
+        x: P,
         settings: &Settings,
     ) -> Result<Self, Error>
     where
@@ -41,94 +53,166 @@ impl Run {
         P: Vector<F>,
         F: ArgminFloat,
     {
-        let x = state.param.take().ok_or_else(|| {
-            missing("an initial parameter, the start point in `.configure(|s| s.param(start))`")
-        })?;
-        let length = vector::length(&x);
-        if length == 0 {
+        if objective.dimension == 0 {
             return Err(invalid("the start point is empty".into()));
         }
-        let x = admit_finite("the start point", x, length)?;
-        let cost = problem.cost(&x)?;
+        let mut x = finite("the start point", x)?;
+        Operation::Max.check(&x)?;
+        if settings.tolerances.needs_confirmation() || objective.domain.is_some() {
+            Operation::Product.check(&x)?;
+        }
+        if let Some(domain) = objective.domain {
+            domain.check(&x)?;
+            domain.clamp(&mut x);
+        }
+        let cost = objective.cost(&x)?;
         if !cost.is_finite() {
             return Err(invalid(format!(
                 "the cost at the start point is not finite: it is {cost:?}"
             )));
         }
-        let g = problem.gradient(&x)?;
-        let g = admit_finite("the gradient at the start point", g, length)?;
+        let gradient = finite("the gradient at the start point", objective.gradient(&x)?)?;
+        Ok(Self { x, cost, gradient })
+    }
 
-        let (mut secant, mut evaluations) = (Secant::at_rest(&x, &g), 2);
-        if let Some(x0) = state.prev_param.take() {
-            let x0 = admit_finite("the previous point", x0, length)?;
-            let g0 = problem.gradient(&x0)?;
-            let g0 = admit_finite("the gradient at the previous point", g0, length)?;
-            (secant, evaluations) = (Secant::between((&x0, &g0), (&x, &g)), 3);
+    /// Whether `state` holds this cost and gradient, so that neither its point nor its problem has
+    /// changed.
+    pub fn agrees_with<F: ArgminFloat>(&self, state: &State<P, F>) -> bool
+    where
+        P: Vector<F>,
+    {
+        let is_same = |g| is_like(g, &self.x) && vector::are_equal(g, &self.gradient);
+        wide(state.cost) == self.cost && state.grad.as_ref().is_some_and(is_same)
+    }
+}
+
+impl Run {
+    /// Starts at `first`, with the momentum of the state's previous point if it has one.
+    pub(super) fn start<O, P, F>(
+        objective: &mut Objective<O, P>,
+        first: Evaluated<P>,
+        state: &mut State<P, F>,
+    ) -> Result<Self, Error>
+    where
+        O: Gradient<Param = P, Gradient = P>,
+        P: Vector<F>,
+        F: ArgminFloat,
+    {
+        let Evaluated { x, cost, gradient } = first;
+        let mut secant = Secant::at_rest(&x, &gradient);
+        state.prev_grad = None;
+        if let Some(x0) = state
+            .prev_param
+            .take()
+            .filter(|_| objective.budget > CALLS_PER_POINT)
+        {
+            let x0 = vector::admit("the previous point", x0, (&x, objective.dimension))?;
+            let mut x0 = finite("the previous point", x0)?;
+            objective.domain.inspect(|domain| domain.clamp(&mut x0));
+            let g0 = finite(
+                "the gradient at the previous point",
+                objective.gradient(&x0)?,
+            )?;
+            secant = Secant::between((&x0, &g0), (&x, &gradient));
             (state.prev_param, state.prev_grad) = (Some(x0), Some(g0));
         }
         let run = Self {
-            length,
-            evaluations,
+            dimension: objective.dimension,
+            calls: objective.calls,
+            start: Start {
+                cost,
+                gradient: objective.steepness((&x, &gradient)),
+                size: secant.point_norm,
+            },
             secant,
-            scale: next_scale(&secant).unwrap_or_else(|| first_scale(&secant)),
-            feeble_steps: 0,
-            costs: CostRecord::new(wide(cost)),
-            test: StopTest::new(settings.tolerances, &x, &g),
-            watchdog: Watchdog::new(secant.g),
+            gradient_step: GradientStep::new(&secant),
+            costs: Costs::new(cost),
+            watchdog: Watchdog::new(secant.gradient_norm),
+            schedule: Schedule::new(0, cost, objective.dimension),
+            executor_calls: None,
         };
-        (state.param, state.grad, state.cost) = (Some(x), Some(g), cost);
+        (state.param, state.grad, state.cost) = (Some(x), Some(gradient), narrow(cost));
+        state::forget_best(state);
         Ok(run)
     }
 
-    /// Takes note of a step.
-    pub fn learn<F: ArgminFloat>(&mut self, secant: Secant, cost: f64, memory: usize) {
-        let level = self.costs.level;
-        let has_moved_visibly = (cost - level.cost).abs() > level.resolution::<F>();
-        let shows_progress =
-            (has_moved_visibly || cost < level.lowest) && !self.test.is_negligible::<F>(&secant);
-        self.watchdog.note(shows_progress, secant.g);
-        self.costs.push(cost, memory);
-        let scale = next_scale(&secant).unwrap_or(self.scale);
-        let is_feeble = is_feeble(&secant, scale.min(self.scale), self.secant.g);
-        self.feeble_steps = if is_feeble {
-            self.feeble_steps.saturating_add(1)
-        } else {
-            0
+    /// Whether `state` is where this run left off, as far as can be told without a call.
+    pub(super) fn matches<P: Vector<F>, F: ArgminFloat>(&self, state: &State<P, F>) -> bool {
+        let Ok((x, g)) = current(state) else {
+            return false;
         };
-        self.scale = scale;
+        let others = [&state.grad, &state.prev_param, &state.prev_grad];
+        if vector::dimension(x) != self.dimension
+            || !others.into_iter().flatten().all(|v| is_like(v, x))
+        {
+            return false;
+        }
+        // Sums of squares are rounded differently in different passes.
+        let agree = |a: f64, b: f64| (a - b).abs() <= epsilon::<F>().powf(0.75) * a;
+        let step = state
+            .prev_param
+            .as_ref()
+            .map_or(0.0, |x0| vector::norm(&x.sub(x0)));
+        agree(wide(state.cost).abs(), self.costs.current.abs())
+            && agree(vector::norm(x), self.secant.point_norm)
+            && agree(vector::norm(g), self.secant.gradient_norm)
+            && (step == 0.0 || agree(step, self.secant.step_norm))
+    }
+
+    /// Takes note of a step.
+    pub fn update<F: ArgminFloat>(&mut self, secant: Secant, cost: f64, memory: usize) {
+        let costs = &self.costs;
+        let has_moved_visibly = (cost - costs.current).abs() > costs.resolution::<F>();
+        let shows_progress =
+            (has_moved_visibly || cost < costs.lowest) && !self.start.is_negligible::<F>(&secant);
+        self.watchdog.note(shows_progress, secant.gradient_norm);
+        self.costs.push(cost, memory);
+        self.gradient_step
+            .update(&secant, self.secant.gradient_norm);
         self.secant = secant;
     }
 
-    /// Whether the next step should be a gradient step, whatever the rule says. The curve makes
-    /// any rule converge, but a useless one would take for ever.
-    pub fn needs_gradient_step(&self) -> bool {
-        self.feeble_steps > 0 && self.feeble_steps.is_multiple_of(MAX_FEEBLE_STEPS)
-    }
-
     /// The current point, as a rule sees it.
-    pub fn iterate<'a, P, F>(
+    #[inline(always)]
+    pub(super) fn iterate<'a, 'o: 'a, O, P, F: ArgminFloat>(
         &self,
+        objective: &Objective<'o, O, P>,
         state: &'a State<P, F>,
         settings: &Settings,
-        allowance: u64,
     ) -> Result<Iterate<'a, P>, Error> {
         let (param, gradient) = current(state)?;
+        let may_be_minimum = self.secant.gradient_norm
+            <= epsilon::<F>().sqrt() * self.start.gradient
+            || wide(state.prev_cost - state.cost).abs() <= self.costs.resolution::<F>();
+        let extent = self.start.extent(&self.secant).max(self.secant.step_norm);
         Ok(Iterate {
             param,
             gradient,
             previous_param: state.prev_param.as_ref(),
             previous_gradient: state.prev_grad.as_ref(),
             secant: self.secant,
-            scale: self.scale,
+            scale: self.gradient_step.scale,
             tangent_length: settings.tangent_length,
-            length: self.length,
-            allowance,
+            max_step: match may_be_minimum && extent > 0.0 && settings.search.is_tuned() {
+                true => MAX_IDLE_STEP * extent,
+                false => f64::INFINITY,
+            },
+            dimension: self.dimension,
+            index: state.iter,
+            domain: objective.domain,
+            backs_off: objective.backs_off,
+            allowance: objective.allowance(),
         })
     }
 }
 
-fn admit_finite<P: Vector<F>, F: ArgminFloat>(name: &str, v: P, length: usize) -> Result<P, Error> {
-    let v = vector::admit(name, v, length)?;
+fn is_like<P: Vector<F>, F: ArgminFloat>(v: &P, x: &P) -> bool {
+    vector::dimension(v) == vector::dimension(x)
+        && vector::storage::check_shape::<P, F>("", v, x).is_ok()
+}
+
+fn finite<P: Vector<F>, F: ArgminFloat>(name: &str, mut v: P) -> Result<P, Error> {
+    vector::storage::make_contiguous::<P, F>(&mut v);
     match vector::norm(&v) {
         norm if norm.is_finite() => Ok(v),
         norm => Err(invalid(format!("{name} is not finite: its norm is {norm}"))),

@@ -1,10 +1,12 @@
-//! Reads and writes argmin's state.
+//! What argmin and its observers see: the state, and the keys.
 
 use std::mem::{replace, swap};
+use std::sync::LazyLock;
 
-use argmin::core::{Error, IterState};
+use argmin::core::{ArgminFloat, Error, IterState, KV, KvValue};
 
 use crate::error::missing;
+use crate::vector::{Vector, are_equal};
 
 pub(super) type State<P, F> = IterState<P, P, (), (), (), F>;
 
@@ -36,7 +38,7 @@ pub(super) fn stay<P: Clone, F: Copy>(state: &mut State<P, F>) {
 ///
 /// argmin would do this for a lower cost, but into a new vector. At large n the page faults of
 /// that cost more than the rest of a heavy-ball iteration.
-pub(super) fn crown<P: Clone, F>(state: &mut State<P, F>, point: Option<&P>, cost: F) {
+pub(super) fn set_best<P: Clone, F>(state: &mut State<P, F>, point: Option<&P>, cost: F) {
     swap(&mut state.prev_best_param, &mut state.best_param);
     match (&mut state.best_param, point.or(state.param.as_ref())) {
         (Some(best), Some(point)) => best.clone_from(point),
@@ -44,4 +46,90 @@ pub(super) fn crown<P: Clone, F>(state: &mut State<P, F>, point: Option<&P>, cos
     }
     state.prev_best_cost = replace(&mut state.best_cost, cost);
     state.last_best_iter = state.iter;
+}
+
+/// Drops a best point that is left over from another run.
+pub(super) fn forget_best<P, F: ArgminFloat>(state: &mut State<P, F>) {
+    (state.best_param, state.prev_best_param) = (None, None);
+    (state.best_cost, state.prev_best_cost) = (F::infinity(), F::infinity());
+}
+
+/// Runs `task` while the state lacks the best points that only repeat its others, so that their
+/// memory is free.
+pub(super) fn without_copies<P: Vector<F>, F: ArgminFloat, T>(
+    state: &mut State<P, F>,
+    task: impl FnOnce(&State<P, F>) -> T,
+) -> T {
+    // This iteration's point will take the place of the older best one anyway.
+    if state.cost < state.best_cost {
+        state.prev_best_param = None;
+    }
+    let pair = state.best_param.as_ref().zip(state.prev_param.as_ref());
+    let is_copy = pair.is_some_and(|(best, previous)| are_equal(best, previous));
+    if is_copy {
+        state.best_param = None;
+    }
+    let result = task(state);
+    if is_copy {
+        state.best_param.clone_from(&state.prev_param);
+    }
+    result
+}
+
+/// How a point was found.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Report {
+    pub t: f64,
+    pub stretch: f64,
+    pub trials: u64,
+    pub is_pure: bool,
+    /// Whether Newton's step followed the rule's.
+    pub is_corrected: bool,
+    /// α and β, if the step had them.
+    pub coefficients: Option<[f64; 2]>,
+}
+
+const KEYS: [&str; 7] = [
+    "gradient_norm",
+    "t",
+    "stretch",
+    "trials",
+    "pure_step",
+    "alpha",
+    "beta",
+];
+
+/// Maps with the first 1, 5 and 7 keys, whose values are their positions in [`KEYS`]. Copying one
+/// saves hashing the keys, which would be a third of an iteration on a small problem.
+static BLANKS: LazyLock<[KV; 3]> = LazyLock::new(|| {
+    [1, 5, 7].map(|count| {
+        let positions = KEYS.iter().zip(0..count);
+        positions
+            .map(|(&key, position)| (key, KvValue::Uint(position)))
+            .collect()
+    })
+});
+
+/// The keys after an iteration, or at the start if there is no `report`.
+pub(super) fn keys(gradient_norm: f64, report: Option<Report>) -> KV {
+    let blank = report.map_or(0, |report| 1 + usize::from(report.coefficients.is_some()));
+    let report = report.unwrap_or_default();
+    let [alpha, beta] = report.coefficients.unwrap_or_default();
+
+    let mut kv = BLANKS[blank].clone();
+    for value in kv.kv.values_mut() {
+        *value = match value {
+            KvValue::Uint(0) => gradient_norm.into(),
+            KvValue::Uint(1) => report.t.into(),
+            KvValue::Uint(2) => report.stretch.into(),
+            KvValue::Uint(3) => report.trials.into(),
+            KvValue::Uint(4) => report.is_pure.into(),
+            KvValue::Uint(5) => alpha.into(),
+            _ => beta.into(),
+        };
+    }
+    if report.is_corrected {
+        kv.insert("corrected", true.into());
+    }
+    kv
 }
