@@ -12,7 +12,7 @@ mod schedule;
 
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
-use crate::objective::Objective;
+use crate::objective::{CALLS_PER_POINT, Objective};
 use crate::search::Costs;
 use crate::vector::elementwise::one_if_positive;
 use crate::vector::storage::index_of_largest;
@@ -104,6 +104,8 @@ pub(crate) struct Diagnosis<P> {
     pub final_above: f64,
     /// Whether the step would make some variable much larger.
     pub is_outward: bool,
+    /// Whether the cost falls as all the variables grow.
+    runs_off: bool,
     model: Model<P>,
     sizes: P,
     position: P,
@@ -117,6 +119,8 @@ pub(crate) enum Survey<P> {
     Runaway(Option<usize>),
     /// The cost is the same all around, so nothing puts a minimum here.
     Featureless,
+    /// The budget is spent.
+    Unfinished,
     Nothing,
 }
 
@@ -130,14 +134,14 @@ where
     F: ArgminFloat,
 {
     let (eps, resolution) = (epsilon::<F>(), Costs::new(at.cost).resolution::<F>());
-    let mut probe = Probe::new(objective, (at.x, at.gradient), at.extent)?;
+    let mut probe = Probe::new(objective, (at.x, at.gradient), at.extent, at.is_gradient_small)?;
     let longest_probe = eps.powf(LENGTH_EXPONENTS[LENGTH_EXPONENTS.len() - 1]);
     let request = Request {
         gradient: at.gradient,
         harmless_slope: resolution / longest_probe * (norm(&probe.sizes) / at.extent).min(1.0),
         is_start: at.is_start,
     };
-    let model = Model::measure(&mut probe, &request)?;
+    let mut model = Model::measure(&mut probe, &request)?;
     let (position, own_stiffness, sizes) = (probe.position(), probe.own_stiffness, probe.sizes);
 
     // Rounding x moves each term of the cost by √(term·curvature)·ε.
@@ -151,13 +155,13 @@ where
     let gains_nothing = decrease <= rounding + resolution;
     let is_accurate = distance <= accuracy
         && (gains_nothing || own_stiffness == 0.0 || decrease <= accuracy * accuracy * own_stiffness);
-    let mut has_vanished = decrease.max(cost) <= eps.powf(VANISHED_EXPONENT) * at.total_decrease;
-    let mut has_dwindled = !model.is_exhaustive
-        && cost <= eps.sqrt().min(eps.powf(DWINDLED_EXPONENT) * at.total_decrease);
-    if has_vanished || has_dwindled {
-        // A cost also tends to zero as the variables run off, but then it goes on falling outward.
-        let is_true = at.is_gradient_small && !model.is_rough && !is_accurate && rises_outward(objective, at)?;
-        (has_vanished, has_dwindled) = (has_vanished && is_true, has_dwindled && is_true);
+    let is_tiny = |exponent| at.is_gradient_small && !model.is_rough && cost <= eps.powf(exponent) * at.total_decrease;
+    // A cost also tends to zero as the variables run off, but then it goes on falling outward.
+    let runs_off = is_tiny(DWINDLED_EXPONENT) && !is_accurate && falls_outward(objective, at)?;
+    let has_vanished = is_tiny(VANISHED_EXPONENT) && decrease >= SLOW_PROGRESS * cost;
+    let has_dwindled = is_tiny(DWINDLED_EXPONENT) && cost <= eps.sqrt() && !model.is_exhaustive && !runs_off;
+    if runs_off {
+        model.doubtful = Some(position.clone());
     }
     // A variable that tends to zero never takes a step that is short beside itself.
     let length = norm(&model.step.mul(&sizes));
@@ -165,6 +169,7 @@ where
     let is_believed = CURVATURE_MARGIN * model.gradient_norm <= model.softest;
     let proximity = match () {
         () if model.is_rough => Proximity::Far,
+        () if runs_off => Proximity::Level,
         () if is_accurate && (is_believed || model.is_truncated) => Proximity::There,
         () if is_accurate => Proximity::Close,
         () if (gains_nothing || has_vanished || has_dwindled && !model.is_stored) && (distance <= singular || shrinks) => {
@@ -192,22 +197,23 @@ where
             () if has_dwindled && model.doubtful.is_some() => (1.0 - SLOW_PROGRESS.sqrt()) * at.cost,
             () => f64::INFINITY,
         },
-        is_outward: growth > LONG_STEP,
+        is_outward: growth > LONG_STEP || runs_off,
+        runs_off,
         model,
         sizes,
         position,
     })
 }
 
-fn rises_outward<O, P, F>(objective: &mut Objective<O, P>, at: &Candidate<P>) -> Result<bool, Error>
+fn falls_outward<O, P, F>(objective: &mut Objective<O, P>, at: &Candidate<P>) -> Result<bool, Error>
 where
     O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,
     F: ArgminFloat,
 {
-    let mut rays = Rays { objective, x: at.x, cost: at.cost, rounding: 0.0, ceiling: f64::NEG_INFINITY, lower: None };
+    let mut rays = Rays { objective, x: at.x, cost: at.cost, rounding: -f64::MIN_POSITIVE, ceiling: f64::NEG_INFINITY, lower: None };
     // Towards a minimum at the origin, it is enough that the point has shrunk.
-    Ok(norm(at.x) <= LONG_STEP * at.extent || !rays.is_level_beyond(at.x)?)
+    Ok(norm(at.x) > LONG_STEP * at.extent && rays.never_rises(at.x)?)
 }
 
 impl<P> Diagnosis<P> {
@@ -254,7 +260,7 @@ impl<P> Diagnosis<P> {
         F: ArgminFloat,
     {
         let direction = match self.proximity {
-            Proximity::Level => Some(self.model.step.clone()),
+            Proximity::Level if !self.runs_off => Some(self.model.step.clone()),
             _ => self.model.doubtful.take(),
         };
         let Some(mut direction) = direction.filter(|direction| norm(direction) > 0.0) else {
@@ -268,7 +274,7 @@ impl<P> Diagnosis<P> {
             cost,
             // The direction is good to √ε, so it keeps that much of the stiff ones.
             rounding: self.rounding + epsilon::<F>() * self.model.stiffest,
-            ceiling: cost - self.rounding - Costs::new(cost).resolution::<F>(),
+            ceiling: cost - self.rounding - if self.proximity == Proximity::Level { 0.0 } else { Costs::new(cost).resolution::<F>() },
             lower: None,
         };
         let is_level = rays.look_around(&direction.mul(&self.sizes))?;
@@ -281,15 +287,16 @@ impl<P> Diagnosis<P> {
             vector::scale(share, &mut direction);
             let mut part = one_if_positive(&vector::scaled(2.0, &direction).sub(&self.position).mul(&self.position));
             multiply(&mut part, x);
-            if norm(&part) > 0.0 && rays.is_level_beyond(&part)? {
+            if norm(&part) > 0.0 && rays.never_rises(&part)? {
                 is_asymptote = rays.is_asymptote(&part, ROUNDINGS * epsilon::<F>())?;
             } else {
                 multiply(&mut direction, &self.sizes);
-                is_asymptote = rays.is_level_beyond(&direction)? && rays.is_asymptote(&direction, NEAREST_ON_LINE)?;
+                is_asymptote = rays.never_rises(&direction)? && rays.is_asymptote(&direction, NEAREST_ON_LINE)?;
             }
         }
         Ok(match rays.lower {
             Some(point) => Survey::Lower(point, rays.ceiling),
+            None if rays.objective.allowance() < CALLS_PER_POINT => Survey::Unfinished,
             None if is_asymptote => Survey::Runaway(variable),
             // Nothing is lower than a loss of zero, but a model far from its data is flat too.
             None if is_level && self.model.stiffest == 0.0 && cost != 0.0 => Survey::Featureless,

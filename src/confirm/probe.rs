@@ -42,6 +42,7 @@ where
         objective: &'a mut Objective<'o, O, P>,
         (x, g): (&'a P, &'a P),
         extent: f64,
+        is_gradient_small: bool,
     ) -> Result<Self, Error> {
         let (mut gradient, mut sizes) =
             (objective.smooth_gradient_at((x, g))?, vector::magnitudes(x));
@@ -77,11 +78,13 @@ where
                 probe.floor = norm(&response) / plain;
             }
         }
-        // A point that has shrunk to nothing keeps a trace of the size that it had.
+        // A point that has shrunk to nothing keeps a trace of the size that it had, unless its
+        // gradient shows that the start was only very far away.
         probe.floor = match overall {
             0.0 if extent == 0.0 => 1.0,
             0.0 => length * extent,
-            _ => probe.floor * (length * extent / overall).max(1.0),
+            _ if is_gradient_small => probe.floor * (length * extent / overall).max(1.0),
+            _ => probe.floor,
         };
         probe.floor = probe.floor.clamp(vector::smallest::<F>(), f64::MAX);
 

@@ -7,6 +7,8 @@ use crate::vector::{self, Vector, epsilon};
 
 /// The distances to try on both sides, as shares of the variables' sizes.
 const DISTANCES: [f64; 4] = [0.1, 1e-2, 1e-3, 1e-4];
+/// While the cost falls, the distance is doubled up to this many times.
+const MAX_DOUBLINGS: usize = 10;
 /// The edge of a plateau is found to within this factor, and the cost is compared as far inside it.
 const EDGE_ACCURACY: f64 = 0.97;
 /// A cost that has faded away is still within this many rounding errors of the plateau there. One
@@ -37,6 +39,15 @@ where
     pub fn look_around(&mut self, direction: &P) -> Result<bool, Error> {
         for distance in DISTANCES {
             let rises = [self.rise(direction, distance)?, self.rise(direction, -distance)?];
+            let mut further = if rises[0] <= rises[1] || rises[1].is_nan() { distance } else { -distance };
+            let mut last = self.cost;
+            for _ in 0..MAX_DOUBLINGS {
+                if self.lower.is_none() || self.ceiling >= last {
+                    break;
+                }
+                (last, further) = (self.ceiling, 2.0 * further);
+                self.rise(direction, further)?;
+            }
             if self.lower.is_some() || rises.iter().all(|&rise| rise <= self.rounding) {
                 return Ok(distance == DISTANCES[0]);
             }
@@ -44,9 +55,9 @@ where
         Ok(false)
     }
 
-    /// Whether the cost is level as `x` moves further along `part`, a part of itself.
-    pub fn is_level_beyond(&mut self, part: &P) -> Result<bool, Error> {
-        Ok(self.rise(part, DISTANCES[0])? <= self.rounding)
+    /// Whether the cost does not rise as `x` moves further along `part`, a part of itself.
+    pub fn never_rises(&mut self, part: &P) -> Result<bool, Error> {
+        Ok(self.rise(part, DISTANCES[0])? <= self.rounding && self.rise(part, 1.0)? <= self.rounding)
     }
 
     /// Shrinks that `part` of `x` to as little as `nearest` times itself, and finds the edge of the

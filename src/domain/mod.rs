@@ -143,6 +143,18 @@ impl<P> Domain<'_, P> {
         }
     }
 
+    /// Whether some variable can move without end along `direction`.
+    pub fn is_open_towards<F: ArgminFloat>(&self, direction: &P) -> bool
+    where
+        P: Vector<F>,
+    {
+        let direction = whole(direction.clone());
+        let mut end = direction.unlimited().minus(&direction.negated().unlimited()).0;
+        self.clamp(&mut end);
+        // A missing bound is stored as the largest float.
+        !vector::is_within(&end, 0.5 * wide(F::max_value()))
+    }
+
     /// Cuts each variable's size to the width of its bounds.
     pub fn narrow_to_widths<F: ArgminFloat>(&self, sizes: P) -> P
     where

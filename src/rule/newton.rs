@@ -8,6 +8,7 @@ use super::conjugate_gradients::{Map, Solve, System};
 use super::hessian::Source;
 use super::preconditioner::precondition;
 use super::{Form, Iterate, Preconditioned, Preconditioner, Step, StepRule};
+use crate::stop::{Outcome, Stop};
 use crate::vector::{self, Vector};
 
 /// Far from a minimum, products that cost evaluations buy no more accuracy than this.
@@ -176,12 +177,18 @@ where
     }
 
     fn is_saddle(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<bool, Error> {
-        // What the budget leaves unexamined may be a saddle point.
+        let budget_spent = || {
+            let cause = format_args!("too little of it is left to tell a minimum from a saddle point");
+            Stop::new(Outcome::BudgetSpent, cause).into()
+        };
         if at.allowance == 0 {
-            return Ok(true);
+            return Err(budget_spent());
         }
         let multiply = H::operator(problem, at)?;
         let found = hidden_descent(problem, &system::<O, P, F, H>(at, &multiply))?;
-        Ok(found.descent.is_some() || found.is_cut_short)
+        match found.is_cut_short {
+            true => Err(budget_spent()),
+            false => Ok(found.descent.is_some()),
+        }
     }
 }

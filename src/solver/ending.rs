@@ -44,7 +44,7 @@ where
         {
             stop = self.examine(Occasion::Start)?;
         }
-        self.unless_saddle(stop, rule)
+        self.unless_saddle(stop, rule, true)
     }
 
     /// All the tests after an iteration, which `has_moved` or found no step.
@@ -59,6 +59,11 @@ where
         if stop.is_none() && has_moved {
             let costs = [self.state.prev_cost, self.state.cost].map(wide);
             stop = self.run.start.test_runaway::<F>(&self.run.secant, costs);
+            if let (Some(_), Some(domain), Some(x0)) = (&stop, self.objective.domain, &self.state.prev_param) {
+                let x = current(self.state)?.0;
+                let has_grown = vector::norm(x) > vector::norm(x0);
+                stop = stop.filter(|_| !has_grown || domain.is_open_towards(&x.sub(x0)));
+            }
         }
         if stop.is_none() && (is_stuck || self.is_examination_due()?) {
             let occasion = if is_stuck {
@@ -68,8 +73,8 @@ where
             };
             stop = self.examine(occasion)?;
         }
-        if stop.is_some() && has_moved {
-            stop = self.unless_saddle(stop, rule)?;
+        if stop.is_some() {
+            stop = self.unless_saddle(stop, rule, has_moved)?;
         }
         let change = wide(self.state.cost) - wide(self.state.prev_cost);
         let small =
@@ -101,11 +106,12 @@ where
         Ok(Some(Stop::new(outcome, format_args!("‖g‖∞ ≤ {aim:.2e}"))))
     }
 
-    /// A rule may overrule convergence at a saddle point.
+    /// A rule may overrule convergence at a saddle point, for as long as its steps move.
     fn unless_saddle(
         &mut self,
         stop: Option<Stop>,
         rule: &mut impl StepRule<O, P, F>,
+        has_moved: bool,
     ) -> Result<Option<Stop>, Error> {
         if !stop
             .as_ref()
@@ -116,10 +122,11 @@ where
         let at = self
             .run
             .iterate(&self.objective, self.state, self.settings)?;
-        let is_saddle = self
-            .objective
-            .lend(|problem| rule.is_saddle(problem, &at))?;
-        Ok(stop.filter(|_| !is_saddle))
+        let goes_on = has_moved || self.objective.allowance() < CALLS_PER_POINT;
+        match self.objective.lend(|problem| rule.is_saddle(problem, &at)) {
+            Ok(is_saddle) => Ok(stop.filter(|_| !(is_saddle && goes_on))),
+            Err(error) => error.downcast::<Stop>().map(Some),
+        }
     }
 
     #[inline(always)]
@@ -290,12 +297,7 @@ where
             },
             Survey::Runaway(variable) => Some(Some(runaway(variable))),
             Survey::Featureless => Some(Some(self.short_of_aim(Outcome::Stalled, format_args!("the cost is flat all around this point"))?)),
-            Survey::Nothing if self.objective.calls > calls && self.objective.allowance() < CALLS_PER_POINT =>
-            {
-                Some(Some(
-                    self.budget_spent(self.objective.budget, "evaluations")?,
-                ))
-            }
+            Survey::Unfinished => Some(Some(self.budget_spent(self.objective.budget, "evaluations")?)),
             Survey::Nothing => None,
         })
     }

@@ -142,7 +142,7 @@ fn no_minimum_along_an_open_side() {
         assert!(ending.assert_is(Outcome::Unbounded).message.contains("no minimum"));
     }
     // A bound far out is still a minimum.
-    for far in [1e6, 1e30] {
+    for far in [1e6, 1e30, 1e300] {
         for ending in endings(&linear(&[-1.0]), [&[0.0], &[far]], &[1.0]) {
             ending.assert_converged_at(&[far], 0.0);
         }

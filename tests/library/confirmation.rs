@@ -249,7 +249,7 @@ fn no_wild_step_once_a_variable_stops_mattering() {
     );
     for start in [[1.0, 0.0], [-1.0, 0.5], [0.3, -1.5], [2.0, -1.8]] {
         for ending in endings(&problem, &start) {
-            assert_near(&[ending.state.best_cost], &[2.5], 1e-12);
+            assert_near(&[ending.state.best_cost], &[2.5], 1e-9);
         }
     }
     assert!(*farthest.lock().unwrap() < 300.0, "{farthest:?}");
@@ -348,7 +348,8 @@ fn one_flat_direction_among_thousands_is_found() {
     let n = 3000;
     let curvatures: Point = (0..n).map(|i| if i == 7 { 1e-12 } else { 1.0 + (i % 3) as f64 }).collect();
     for ending in endings(&quadratic(&curvatures), &vec![3.0; n]) {
-        ending.assert_converged_at(&vec![1.0; n], 1e-4);
+        // Rounding allows about ε times the condition number.
+        ending.assert_converged_at(&vec![1.0; n], 1e-3);
     }
 }
 

@@ -143,27 +143,32 @@ fn lbfgs_inside_a_users_rule_is_the_same_on_both_paths() -> Fallible {
 }
 
 /// Conjugate gradients, written with the public interface alone.
-struct PolakRibiere;
+struct ConjugateGradients {
+    is_exact: bool,
+}
 
-impl StepRule<Function, Point, f64> for PolakRibiere {
+impl StepRule<Function, Point, f64> for ConjugateGradients {
     fn propose(&mut self, _: &mut Problem<Function>, at: &Iterate<Point>) -> Fallible<Step<'_, Point>> {
         let (g, alpha) = (at.gradient(), at.scale());
         let beta = at.previous().map_or(0.0, |(x0, g0)| {
             let y = difference(g, g0);
             alpha * dot(g, &y) / dot(&difference(at.param(), x0), &y)
         });
-        Ok(Step::heavy_ball(alpha, beta).with_exact_search())
+        let step = Step::heavy_ball(alpha, beta);
+        Ok(if self.is_exact { step.with_exact_search() } else { step })
     }
 }
 
 #[test]
-fn a_users_rule_can_ask_for_exact_searches() -> Fallible {
-    // With them, conjugate gradients take about one iteration for each curvature.
-    let solver = CurveDescent::new(PolakRibiere).with_tolerance_grad(1e-6)?;
-    let result = solve(&quadratic(&[1.0, 10.0, 100.0, 1000.0]), solver, &[0.0; 4]);
-    assert_near(minimiser(&result), &[1.0; 4], 1e-6);
-    assert!(result.state.iter <= 16, "{}", result.state.iter);
-    Ok(())
+fn a_users_rule_can_ask_for_exact_searches() {
+    // Conjugate gradients depend on them.
+    let [exact, inexact] = [true, false].map(|is_exact| {
+        let solver = CurveDescent::new(ConjugateGradients { is_exact }).with_tolerance_grad(1e-6);
+        let result = solve(&quadratic(&[1.0, 10.0, 100.0, 1000.0]), solver.unwrap(), &[0.0; 4]);
+        assert_near(minimiser(&result), &[1.0; 4], 1e-6);
+        result.state.iter
+    });
+    assert!(2 * exact < inexact, "{exact} and {inexact}");
 }
 
 #[test]
