@@ -134,7 +134,12 @@ where
     F: ArgminFloat,
 {
     let (eps, resolution) = (epsilon::<F>(), Costs::new(at.cost).resolution::<F>());
-    let mut probe = Probe::new(objective, (at.x, at.gradient), at.extent, at.is_gradient_small)?;
+    let mut probe = Probe::new(
+        objective,
+        (at.x, at.gradient),
+        at.extent,
+        at.is_gradient_small,
+    )?;
     let longest_probe = eps.powf(LENGTH_EXPONENTS[LENGTH_EXPONENTS.len() - 1]);
     let request = Request {
         gradient: at.gradient,
@@ -154,25 +159,33 @@ where
 
     let gains_nothing = decrease <= rounding + resolution;
     let is_accurate = distance <= accuracy
-        && (gains_nothing || own_stiffness == 0.0 || decrease <= accuracy * accuracy * own_stiffness);
-    let is_tiny = |exponent| at.is_gradient_small && !model.is_rough && cost <= eps.powf(exponent) * at.total_decrease;
+        && (gains_nothing
+            || own_stiffness == 0.0
+            || decrease <= accuracy * accuracy * own_stiffness);
+    let is_tiny = |exponent| {
+        at.is_gradient_small && !model.is_rough && cost <= eps.powf(exponent) * at.total_decrease
+    };
     // A cost also tends to zero as the variables run off, but then it goes on falling outward.
     let runs_off = is_tiny(DWINDLED_EXPONENT) && !is_accurate && falls_outward(objective, at)?;
     let has_vanished = is_tiny(VANISHED_EXPONENT) && decrease >= SLOW_PROGRESS * cost;
-    let has_dwindled = is_tiny(DWINDLED_EXPONENT) && cost <= eps.sqrt() && !model.is_exhaustive && !runs_off;
+    let has_dwindled =
+        is_tiny(DWINDLED_EXPONENT) && cost <= eps.sqrt() && !model.is_exhaustive && !runs_off;
     if runs_off {
         model.doubtful = Some(position.clone());
     }
     // A variable that tends to zero never takes a step that is short beside itself.
     let length = norm(&model.step.mul(&sizes));
-    let shrinks = growth <= LONG_STEP && length <= (singular * at.extent).min(SHRINKING * at.last_length);
+    let shrinks =
+        growth <= LONG_STEP && length <= (singular * at.extent).min(SHRINKING * at.last_length);
     let is_believed = CURVATURE_MARGIN * model.gradient_norm <= model.softest;
     let proximity = match () {
         () if model.is_rough => Proximity::Far,
         () if runs_off => Proximity::Level,
         () if is_accurate && (is_believed || model.is_truncated) => Proximity::There,
         () if is_accurate => Proximity::Close,
-        () if (gains_nothing || has_vanished || has_dwindled && !model.is_stored) && (distance <= singular || shrinks) => {
+        () if (gains_nothing || has_vanished || has_dwindled && !model.is_stored)
+            && (distance <= singular || shrinks) =>
+        {
             Proximity::Near
         }
         () if gains_nothing || has_vanished => Proximity::Level,
@@ -194,7 +207,9 @@ where
         final_above: match () {
             () if !model.is_stored && proximity >= Proximity::Near => f64::NEG_INFINITY,
             () if has_dwindled && !model.is_stored => SLOW_PROGRESS * at.cost,
-            () if has_dwindled && model.doubtful.is_some() => (1.0 - SLOW_PROGRESS.sqrt()) * at.cost,
+            () if has_dwindled && model.doubtful.is_some() => {
+                (1.0 - SLOW_PROGRESS.sqrt()) * at.cost
+            }
             () => f64::INFINITY,
         },
         is_outward: growth > LONG_STEP || runs_off,
@@ -211,7 +226,14 @@ where
     P: Vector<F>,
     F: ArgminFloat,
 {
-    let mut rays = Rays { objective, x: at.x, cost: at.cost, rounding: -f64::MIN_POSITIVE, ceiling: f64::NEG_INFINITY, lower: None };
+    let mut rays = Rays {
+        objective,
+        x: at.x,
+        cost: at.cost,
+        rounding: -f64::MIN_POSITIVE,
+        ceiling: f64::NEG_INFINITY,
+        lower: None,
+    };
     // Towards a minimum at the origin, it is enough that the point has shrunk.
     Ok(norm(at.x) > LONG_STEP * at.extent && rays.never_rises(at.x)?)
 }
@@ -237,6 +259,11 @@ impl<P> Diagnosis<P> {
         P: Vector<F>,
     {
         self.model.step.mul(&self.sizes)
+    }
+
+    /// The decrease that it predicts.
+    pub fn decrease(&self) -> f64 {
+        self.model.decrease
     }
 
     /// The variable that the step moves the most for its size.
@@ -274,7 +301,13 @@ impl<P> Diagnosis<P> {
             cost,
             // The direction is good to √ε, so it keeps that much of the stiff ones.
             rounding: self.rounding + epsilon::<F>() * self.model.stiffest,
-            ceiling: cost - self.rounding - if self.proximity == Proximity::Level { 0.0 } else { Costs::new(cost).resolution::<F>() },
+            ceiling: cost
+                - self.rounding
+                - if self.proximity == Proximity::Level {
+                    0.0
+                } else {
+                    Costs::new(cost).resolution::<F>()
+                },
             lower: None,
         };
         let is_level = rays.look_around(&direction.mul(&self.sizes))?;
@@ -285,13 +318,18 @@ impl<P> Diagnosis<P> {
         let share = vector::dot(&direction, &self.position) / norm(&direction).powi(2);
         if rays.lower.is_none() && share != 0.0 {
             vector::scale(share, &mut direction);
-            let mut part = one_if_positive(&vector::scaled(2.0, &direction).sub(&self.position).mul(&self.position));
+            let mut part = one_if_positive(
+                &vector::scaled(2.0, &direction)
+                    .sub(&self.position)
+                    .mul(&self.position),
+            );
             multiply(&mut part, x);
             if norm(&part) > 0.0 && rays.never_rises(&part)? {
                 is_asymptote = rays.is_asymptote(&part, ROUNDINGS * epsilon::<F>())?;
             } else {
                 multiply(&mut direction, &self.sizes);
-                is_asymptote = rays.never_rises(&direction)? && rays.is_asymptote(&direction, NEAREST_ON_LINE)?;
+                is_asymptote = rays.never_rises(&direction)?
+                    && rays.is_asymptote(&direction, NEAREST_ON_LINE)?;
             }
         }
         Ok(match rays.lower {

@@ -144,7 +144,9 @@ where
         for count in 0..most {
             let mut u = next;
             let left = norm(&residual);
-            if left > EXPLAINED * self.model.noise || (is_stored && count < least && left > epsilon::<F>().sqrt() * self.model.noise) {
+            if left > EXPLAINED * self.model.noise
+                || (is_stored && count < least && left > epsilon::<F>().sqrt() * self.model.noise)
+            {
                 self.conjugate(&mut u);
             } else if count < least
                 && let Some(spare) = self.spare_direction(u, &mut spares, free)
@@ -200,8 +202,9 @@ where
             // A slope no larger than the gradient's own jitter says nothing of a minimum.
             let jitter = (CLEAR * axis.length * curvature).max(model.noise);
             if slope.abs() <= jitter {
-                let is_rounding =
-                    slope.abs() <= epsilon::<F>().powf(ROUNDING_EXPONENT) * model.stiffest.max(model.gradient_norm);
+                let is_rounding = slope.abs()
+                    <= epsilon::<F>().powf(ROUNDING_EXPONENT)
+                        * model.stiffest.max(model.gradient_norm);
                 model.is_rough |= slope.abs() > harmless_slope && !is_rounding;
                 slope = if model.is_rough { slope } else { 0.0 };
             }

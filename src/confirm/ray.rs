@@ -38,8 +38,15 @@ where
     /// Returns whether it is level at the longest.
     pub fn look_around(&mut self, direction: &P) -> Result<bool, Error> {
         for distance in DISTANCES {
-            let rises = [self.rise(direction, distance)?, self.rise(direction, -distance)?];
-            let mut further = if rises[0] <= rises[1] || rises[1].is_nan() { distance } else { -distance };
+            let rises = [
+                self.rise(direction, distance)?,
+                self.rise(direction, -distance)?,
+            ];
+            let mut further = if rises[0] <= rises[1] || rises[1].is_nan() {
+                distance
+            } else {
+                -distance
+            };
             let mut last = self.cost;
             for _ in 0..MAX_DOUBLINGS {
                 if self.lower.is_none() || self.ceiling >= last {
@@ -57,7 +64,8 @@ where
 
     /// Whether the cost does not rise as `x` moves further along `part`, a part of itself.
     pub fn never_rises(&mut self, part: &P) -> Result<bool, Error> {
-        Ok(self.rise(part, DISTANCES[0])? <= self.rounding && self.rise(part, 1.0)? <= self.rounding)
+        Ok(self.rise(part, DISTANCES[0])? <= self.rounding
+            && self.rise(part, 1.0)? <= self.rounding)
     }
 
     /// Shrinks that `part` of `x` to as little as `nearest` times itself, and finds the edge of the
@@ -76,7 +84,9 @@ where
             }
         }
         // The cost may be infinite at the far end.
-        let faded = (FADED * rounding).min(far_change / FADED).max(epsilon::<F>().sqrt() * far_change);
+        let faded = (FADED * rounding)
+            .min(far_change / FADED)
+            .max(epsilon::<F>().sqrt() * far_change);
         let is_asymptote = self.rise(part, EDGE_ACCURACY * inner - 1.0)?.abs() <= faded;
 
         // A run that has overshot onto a plateau has left a valley behind, just inside the edge.
@@ -94,7 +104,9 @@ where
         }
         let mut point = self.x.clone();
         vector::blend(1.0, &mut point, distance, direction);
-        self.objective.domain.inspect(|domain| domain.clamp(&mut point));
+        self.objective
+            .domain
+            .inspect(|domain| domain.clamp(&mut point));
         let cost = self.objective.cost(&point)?;
         if !cost.is_finite() {
             return Ok(f64::NAN);

@@ -1,7 +1,9 @@
 //! When to examine a point, so that Newton's steps take over only where they beat the rule's.
 
-/// A run that has made this many calls, and this many more for each variable, is creeping.
-const CREEPING: [u64; 2] = [200, 60];
+/// A run is creeping once it has made this many calls,
+const CREEPING: u64 = 200;
+/// and this many more for each variable.
+const CREEPING_PER_VARIABLE: u64 = 60;
 /// The wait shrinks by this after Newton's step has gained more for its calls than the rule did.
 const HASTE: u64 = 4;
 
@@ -39,6 +41,15 @@ impl Schedule {
         calls >= self.calls + self.wait
     }
 
+    /// Counts an examination as idle unless the `lowest` cost has fallen by more than `rounding`.
+    pub fn note_progress(&mut self, lowest: f64, rounding: f64) {
+        self.idle = if self.cost - lowest > rounding {
+            0
+        } else {
+            self.idle.saturating_add(1)
+        };
+    }
+
     /// Notes an examination, by the run's calls and lowest cost before it and after its step.
     pub fn note(&mut self, before: (u64, f64), after: (u64, f64), dimension: usize) {
         let price = after.0 - before.0;
@@ -55,5 +66,5 @@ impl Schedule {
 }
 
 fn creeping(dimension: usize) -> u64 {
-    CREEPING[0] + CREEPING[1] * dimension as u64
+    CREEPING + CREEPING_PER_VARIABLE * dimension as u64
 }

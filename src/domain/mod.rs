@@ -149,7 +149,10 @@ impl<P> Domain<'_, P> {
         P: Vector<F>,
     {
         let direction = whole(direction.clone());
-        let mut end = direction.unlimited().minus(&direction.negated().unlimited()).0;
+        let mut end = direction
+            .unlimited()
+            .minus(&direction.negated().unlimited())
+            .0;
         self.clamp(&mut end);
         // A missing bound is stored as the largest float.
         !vector::is_within(&end, 0.5 * wide(F::max_value()))

@@ -178,7 +178,8 @@ where
 
     fn is_saddle(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<bool, Error> {
         let budget_spent = || {
-            let cause = format_args!("too little of it is left to tell a minimum from a saddle point");
+            let cause =
+                format_args!("too little of it is left to tell a minimum from a saddle point");
             Stop::new(Outcome::BudgetSpent, cause).into()
         };
         if at.allowance == 0 {

@@ -28,6 +28,11 @@ impl Tolerances {
         self.gradient.is_some() || self.relative_gradient.is_some()
     }
 
+    /// Whether a tolerance takes the place of the default test.
+    pub fn has_test(&self) -> bool {
+        self.gap.is_some() || self.has_gradient_test()
+    }
+
     /// Whether the run may converge by measured curvature.
     pub fn needs_confirmation(&self) -> bool {
         self.gap.is_some() || !self.has_gradient_test()

@@ -2,7 +2,8 @@
 
 use argmin::core::{Executor, State};
 use argmin_curve_search::{
-    CostAndGradient, CurveDescent, CurveSearch, FiniteDifferences, Momentum, NegativeCurvature, Newton, Outcome, hessian,
+    CostAndGradient, CurveDescent, CurveSearch, FiniteDifferences, Momentum, NegativeCurvature,
+    Newton, Outcome, hessian,
 };
 use proptest::prelude::*;
 
@@ -19,7 +20,11 @@ fn fenced(problem: &Function, lower: &[f64], upper: &[f64]) -> Function {
         let is_inside = (0..x.len()).all(|i| lower[i] <= x[i] && x[i] <= upper[i]);
         assert!(is_inside, "{x:?} is outside the bounds");
     };
-    let (cost, gradient, check_too) = (problem.cost.clone(), problem.gradient.clone(), check.clone());
+    let (cost, gradient, check_too) = (
+        problem.cost.clone(),
+        problem.gradient.clone(),
+        check.clone(),
+    );
     Function::new(
         move |x| {
             check(x);
@@ -72,14 +77,22 @@ fn a_minimum_on_a_bound_is_exact_from_inside_outside_or_beside_it() {
 
 #[test]
 fn a_variable_beside_a_bound_is_not_held() {
-    for ending in endings(&quadratic(&[1.0, 1e-10]), [&[0.0; 2], &[INF; 2]], &[3.0, 1e-13]) {
+    for ending in endings(
+        &quadratic(&[1.0, 1e-10]),
+        [&[0.0; 2], &[INF; 2]],
+        &[3.0, 1e-13],
+    ) {
         ending.assert_converged_at(&[1.0; 2], 1e-6);
     }
 }
 
 #[test]
 fn a_corner_is_reached_in_a_few_calls() {
-    for ending in endings(&linear(&[1.0, -20.0, 0.03]), [&[-1.0; 3], &[2.0; 3]], &[0.1; 3]) {
+    for ending in endings(
+        &linear(&[1.0, -20.0, 0.03]),
+        [&[-1.0; 3], &[2.0; 3]],
+        &[0.1; 3],
+    ) {
         ending.assert_converged_at(&[-1.0, 2.0, -1.0], 0.0);
         assert!(ending.calls() <= 12, "{}", ending.calls());
     }
@@ -87,7 +100,11 @@ fn a_corner_is_reached_in_a_few_calls() {
 
 #[test]
 fn an_infinite_slope_at_the_bound() {
-    for ending in endings(&scalar(|x| x * x.ln(), |x| x.ln() + 1.0), [&[0.0], &[INF]], &[5.0]) {
+    for ending in endings(
+        &scalar(|x| x * x.ln(), |x| x.ln() + 1.0),
+        [&[0.0], &[INF]],
+        &[5.0],
+    ) {
         ending.assert_converged_at(&[(-1.0_f64).exp()], 1e-7);
     }
     let root = Function::separable(|i, x| match i {
@@ -118,19 +135,37 @@ fn fixed_variables_stay_put() {
 
 #[test]
 fn bounds_that_never_matter_cost_few_calls() {
-    let free = [Preset::HeavyBall, Preset::Lbfgs].map(|preset| preset.run(&rosenbrock(), &ROSENBROCK_START));
+    let free = [Preset::HeavyBall, Preset::Lbfgs]
+        .map(|preset| preset.run(&rosenbrock(), &ROSENBROCK_START));
     for huge in [INF, f64::MAX, 1e300] {
-        for (ending, free) in endings(&rosenbrock(), [&[-huge; 2], &[huge; 2]], &ROSENBROCK_START).iter().zip(&free) {
+        for (ending, free) in endings(&rosenbrock(), [&[-huge; 2], &[huge; 2]], &ROSENBROCK_START)
+            .iter()
+            .zip(&free)
+        {
             ending.assert_converged_at(&[1.0; 2], 1e-6);
-            assert!(4 * ending.calls() <= 5 * free.calls(), "{} for {}", ending.calls(), free.calls());
+            assert!(
+                4 * ending.calls() <= 5 * free.calls(),
+                "{} for {}",
+                ending.calls(),
+                free.calls()
+            );
         }
     }
 }
 
 #[test]
 fn a_narrow_box() {
-    for (lower, first) in [(0.5, 0.5 + 1e-12), (0.0, 1e-12), (2.0, 2.0), (1.0 - 5e-13, 1.0)] {
-        for ending in endings(&quadratic(&[1.0, 3.0]), [&[lower, -5.0], &[lower + 1e-12, 5.0]], &[0.0; 2]) {
+    for (lower, first) in [
+        (0.5, 0.5 + 1e-12),
+        (0.0, 1e-12),
+        (2.0, 2.0),
+        (1.0 - 5e-13, 1.0),
+    ] {
+        for ending in endings(
+            &quadratic(&[1.0, 3.0]),
+            [&[lower, -5.0], &[lower + 1e-12, 5.0]],
+            &[0.0; 2],
+        ) {
             ending.assert_converged_at(&[first, 1.0], 1e-7);
         }
     }
@@ -139,7 +174,12 @@ fn a_narrow_box() {
 #[test]
 fn no_minimum_along_an_open_side() {
     for ending in endings(&linear(&[-1.0]), [&[0.0], &[INF]], &[1.0]) {
-        assert!(ending.assert_is(Outcome::Unbounded).message.contains("no minimum"));
+        assert!(
+            ending
+                .assert_is(Outcome::Unbounded)
+                .message
+                .contains("no minimum")
+        );
     }
     // A bound far out is still a minimum.
     for far in [1e6, 1e30, 1e300] {
@@ -158,18 +198,36 @@ fn bad_bounds_and_weights_are_named() -> Fallible {
         ([0.0, INF], [INF; 2], "+∞"),
         ([-INF; 2], [0.0, -INF], "−∞"),
     ] {
-        assert_error_names(solver().with_bounds(lower.to_vec(), upper.to_vec()), &[words, "index 1"]);
-        assert_error_names(solver().with_bounds(Wrapper::<SOUND>(lower.to_vec()), Wrapper(upper.to_vec())), &[words]);
+        assert_error_names(
+            solver().with_bounds(lower.to_vec(), upper.to_vec()),
+            &[words, "index 1"],
+        );
+        assert_error_names(
+            solver().with_bounds(Wrapper::<SOUND>(lower.to_vec()), Wrapper(upper.to_vec())),
+            &[words],
+        );
         assert_error_names(solver().with_uniform_bounds(lower[1], upper[1]), &[words]);
     }
-    assert_error_names(solver().with_bounds(vec![0.0], vec![1.0; 2]), &["length 1", "length 2"]);
+    assert_error_names(
+        solver().with_bounds(vec![0.0], vec![1.0; 2]),
+        &["length 1", "length 2"],
+    );
     let short = solver().with_bounds(vec![0.0], vec![1.0])?;
-    assert_error_names(finish(short, &rosenbrock(), &[0.0; 2], None), &["bound", "length 1", "length 2"]);
+    assert_error_names(
+        finish(short, &rosenbrock(), &[0.0; 2], None),
+        &["bound", "length 1", "length 2"],
+    );
 
     assert_error_names(solver().with_l1_regularization(-1.0), &["L1", "-1"]);
-    assert_error_names(solver().with_l1_weights(vec![0.0, -1.0]), &["L1", "index 1"]);
+    assert_error_names(
+        solver().with_l1_weights(vec![0.0, -1.0]),
+        &["L1", "index 1"],
+    );
     let short = solver().with_l1_weights(vec![1.0])?;
-    assert_error_names(finish(short, &rosenbrock(), &[0.0; 2], None), &["weights", "length 1"]);
+    assert_error_names(
+        finish(short, &rosenbrock(), &[0.0; 2], None),
+        &["weights", "length 1"],
+    );
     Ok(())
 }
 
@@ -194,18 +252,29 @@ fn every_rule_and_both_searches_keep_the_bounds() -> Fallible {
         CurveDescent::new(NegativeCurvature::new(hessian::Differences))
     );
 
-    let differences = FiniteDifferences::central(problem).with_bounds(lower.clone(), upper.clone())?;
-    let run = Executor::new(differences, CurveDescent::lbfgs().with_bounds(lower, upper)?);
+    let differences =
+        FiniteDifferences::central(problem).with_bounds(lower.clone(), upper.clone())?;
+    let run = Executor::new(
+        differences,
+        CurveDescent::lbfgs().with_bounds(lower, upper)?,
+    );
     let result = run.configure(|s| s.param(vec![9.0; 3])).run()?;
     assert_eq!(result.solver.outcome(), Some(Outcome::Converged));
-    assert_near(result.state.get_best_param().unwrap(), &[0.5, 1.0, 1.5], 1e-6);
+    assert_near(
+        result.state.get_best_param().unwrap(),
+        &[0.5, 1.0, 1.5],
+        1e-6,
+    );
     Ok(())
 }
 
 #[test]
 fn the_tolerance_applies_to_the_projected_gradient() -> Fallible {
     let solver = CurveDescent::lbfgs().with_uniform_bounds(0.0, INF)?;
-    assert_eq!(finish(solver.clone(), &linear(&[5.0]), &[1e-4], Some(1e-3))?.calls(), 2);
+    assert_eq!(
+        finish(solver.clone(), &linear(&[5.0]), &[1e-4], Some(1e-3))?.calls(),
+        2
+    );
     finish(solver, &linear(&[5.0]), &[1e-2], Some(1e-3))?.assert_converged_at(&[0.0], 1e-3);
     Ok(())
 }
@@ -229,12 +298,17 @@ fn single_precision_lands_on_the_rounded_bound() -> Fallible {
 #[test]
 fn observers_learn_how_many_variables_are_held() -> Fallible {
     let solver = CurveDescent::lbfgs().with_bounds(vec![2.0, -5.0, 0.0], vec![5.0, 5.0, 0.5])?;
-    let (_, records) = record(&quadratic(&[1.0; 3]), solver, |s| s.param(vec![4.0, 4.0, 0.1]));
+    let (_, records) = record(&quadratic(&[1.0; 3]), solver, |s| {
+        s.param(vec![4.0, 4.0, 0.1])
+    });
     for record in &records {
         let held = u64::from(record.point()[0] == 2.0) + u64::from(record.point()[2] == 0.5);
         assert_eq!(record.kv.get("held").unwrap().get_uint(), Some(held));
     }
-    assert_eq!(records.last().unwrap().kv.get("held").unwrap().get_uint(), Some(2));
+    assert_eq!(
+        records.last().unwrap().kv.get("held").unwrap().get_uint(),
+        Some(2)
+    );
     Ok(())
 }
 
@@ -276,7 +350,10 @@ fn l1_zeros_are_exact_and_an_intercept_goes_free() -> Fallible {
 fn violation(x: f64, g: f64, [lower, upper]: [f64; 2], weight: f64) -> f64 {
     let right = g + if x < 0.0 { -weight } else { weight };
     let left = g + if x > 0.0 { weight } else { -weight };
-    let (up, down) = (if x < upper { -right } else { 0.0 }, if x > lower { left } else { 0.0 });
+    let (up, down) = (
+        if x < upper { -right } else { 0.0 },
+        if x > lower { left } else { 0.0 },
+    );
     up.max(down).max(0.0)
 }
 

@@ -34,10 +34,19 @@ fn minimisers_in_f32(function: fn(&[f32]) -> (f32, Vec<f32>), start: &[f32]) -> 
 
 #[test]
 fn a_variable_in_large_units() {
-    let problem = least_squares(|x| vec![(x[0] - 1.0, vec![1.0, 0.0]), (x[1] / 1e8 - 1.0, vec![0.0, 1e-8])]);
+    let problem = least_squares(|x| {
+        vec![
+            (x[0] - 1.0, vec![1.0, 0.0]),
+            (x[1] / 1e8 - 1.0, vec![0.0, 1e-8]),
+        ]
+    });
     for start in [[0.0, 5e7], [0.0, 0.0]] {
         for ending in endings(&problem, &start) {
-            assert_relatively_near(&ending.assert_is(Outcome::Converged).best, &[1.0, 1e8], 1e-6);
+            assert_relatively_near(
+                &ending.assert_is(Outcome::Converged).best,
+                &[1.0, 1e8],
+                1e-6,
+            );
         }
     }
     let single = |x: &[f32]| {
@@ -53,7 +62,9 @@ fn a_variable_in_large_units() {
 fn a_line_through_raw_timestamps_or_years() {
     let problem = least_squares(|x| {
         let times = (0..3).map(|i| (f64::from(i), 1.6e9 + 86400.0 * f64::from(i)));
-        times.map(|(i, t)| (x[0] + x[1] * t - (i + 1.0), vec![1.0, t])).collect()
+        times
+            .map(|(i, t)| (x[0] + x[1] * t - (i + 1.0), vec![1.0, t]))
+            .collect()
     });
     for start in [[1.0, 1.0], [0.0, 0.0]] {
         for ending in endings(&problem, &start) {
@@ -64,7 +75,10 @@ fn a_line_through_raw_timestamps_or_years() {
     let single = |x: &[f32]| {
         let residuals = [2000.0, 2001.0, 2002.0].map(|t| (x[0] + x[1] * t - (t - 1999.0), t));
         let sum = |term: fn((f32, f32)) -> f32| residuals.map(term).iter().sum::<f32>();
-        (sum(|(r, _)| r * r), vec![sum(|(r, _)| 2.0 * r), sum(|(r, t)| 2.0 * r * t)])
+        (
+            sum(|(r, _)| r * r),
+            vec![sum(|(r, _)| 2.0 * r), sum(|(r, t)| 2.0 * r * t)],
+        )
     };
     for found in minimisers_in_f32(single, &[1.0, 1.0]) {
         assert_relatively_near(&found, &[-1999.0, 1.0], 2e-3);
@@ -73,7 +87,12 @@ fn a_line_through_raw_timestamps_or_years() {
 
 #[test]
 fn a_flat_valley_in_any_units() {
-    let valley = least_squares(|x| vec![(x[0] - x[1], vec![1.0, -1.0]), (1e-6 * (x[0] + x[1] - 2.0), vec![1e-6; 2])]);
+    let valley = least_squares(|x| {
+        vec![
+            (x[0] - x[1], vec![1.0, -1.0]),
+            (1e-6 * (x[0] + x[1] - 2.0), vec![1e-6; 2]),
+        ]
+    });
     for (factor, unit) in [(1.0, 1.0), (1e6, 1.0), (1e-20, 1e5), (1e20, 1e-5)] {
         for ending in endings(&valley.rescaled(factor, unit, 0.0), &[3.0 * unit, unit]) {
             ending.assert_converged_at(&[unit; 2], 1e-6 * unit);
@@ -102,7 +121,11 @@ fn a_start_on_a_maximum_a_saddle_or_an_inflection() {
     }
     for start in [[0.0, 0.0], [1.0, 0.0]] {
         for ending in endings(&saddle(), &start) {
-            assert_near(&[ending.assert_is(Outcome::Converged).state.best_cost], &[-0.25], 1e-12);
+            assert_near(
+                &[ending.assert_is(Outcome::Converged).state.best_cost],
+                &[-0.25],
+                1e-12,
+            );
         }
     }
     let ledge = scalar(|x| x.powi(3) + x.powi(4), |x| 3.0 * x * x + 4.0 * x.powi(3));
@@ -116,16 +139,42 @@ fn a_start_on_a_maximum_a_saddle_or_an_inflection() {
 #[test]
 fn no_minimum_though_the_cost_is_bounded_below() {
     let separable = |n: usize| {
-        let (truth, rows) = (scatter(0, n), (1..=5 * n as u64).map(|seed| scatter(seed, n)));
-        logistic_loss(rows.map(|row| scaled(dot(&row, &truth).signum(), &row)).collect())
+        let (truth, rows) = (
+            scatter(0, n),
+            (1..=5 * n as u64).map(|seed| scatter(seed, n)),
+        );
+        logistic_loss(
+            rows.map(|row| scaled(dot(&row, &truth).signum(), &row))
+                .collect(),
+        )
     };
     let fading = logistic_loss(vec![vec![1.0]]);
     // Only the second variable can separate its class.
-    let partly = logistic_loss(vec![vec![1.0, 0.0], vec![-1.0, 0.0], vec![1.0, 0.0], vec![1.0, 1.0]]);
-    for (problem, n) in [(fading.rescaled(1.0, 1.0, 1.0), 1), (fading, 1), (partly, 2), (separable(3), 3), (separable(20), 20)] {
+    let partly = logistic_loss(vec![
+        vec![1.0, 0.0],
+        vec![-1.0, 0.0],
+        vec![1.0, 0.0],
+        vec![1.0, 1.0],
+    ]);
+    for (problem, n) in [
+        (fading.rescaled(1.0, 1.0, 1.0), 1),
+        (fading, 1),
+        (partly, 2),
+        (separable(3), 3),
+        (separable(20), 20),
+    ] {
         for ending in endings(&problem, &vec![0.0; n]) {
-            assert!(ending.assert_is(Outcome::Unbounded).message.contains("no minimum"));
-            assert!(ending.calls() <= 1000, "{} calls for n = {n}", ending.calls());
+            assert!(
+                ending
+                    .assert_is(Outcome::Unbounded)
+                    .message
+                    .contains("no minimum")
+            );
+            assert!(
+                ending.calls() <= 1000,
+                "{} calls for n = {n}",
+                ending.calls()
+            );
         }
     }
 }
@@ -146,26 +195,42 @@ fn a_variable_that_runs_off_is_named() {
             let (value, shape) = model(t);
             (value - y, vec![0.0, shape, -value / (x[2] + t)])
         });
-        points.into_iter().chain([(x[0] - 1.0, vec![1.0, 0.0, 0.0])]).collect()
+        points
+            .into_iter()
+            .chain([(x[0] - 1.0, vec![1.0, 0.0, 0.0])])
+            .collect()
     });
     for ending in endings(&saturating, &[0.5, 3.0, 2.0]) {
         if ending.outcome.is_converged() {
             // It may pass through infinity, to the convex curves beyond.
-            assert!(ending.best[2] < 0.0 && ending.best[2] > -100.0, "{:?}", ending.best);
+            assert!(
+                ending.best[2] < 0.0 && ending.best[2] > -100.0,
+                "{:?}",
+                ending.best
+            );
         } else {
             let message = &ending.assert_is(Outcome::Unbounded).message;
-            assert!(message.contains("variable 1") || message.contains("variable 2"), "{message}");
+            assert!(
+                message.contains("variable 1") || message.contains("variable 2"),
+                "{message}"
+            );
         }
     }
 }
 
 #[test]
 fn a_plateau_is_not_a_minimum_but_a_hinge_has_one() {
-    let far_bell = scalar(|x| 1.0 - (-(x - 500.0).powi(2)).exp(), |x| 2.0 * (x - 500.0) * (-(x - 500.0).powi(2)).exp());
+    let far_bell = scalar(
+        |x| 1.0 - (-(x - 500.0).powi(2)).exp(),
+        |x| 2.0 * (x - 500.0) * (-(x - 500.0).powi(2)).exp(),
+    );
     for ending in endings(&far_bell, &[1.0]) {
         assert!(!ending.outcome.is_converged());
     }
-    let hinge = scalar(|x| (1.0 - x).max(0.0).powi(2), |x| -2.0 * (1.0 - x).max(0.0));
+    let hinge = scalar(
+        |x| (1.0 - x).max(0.0).powi(2),
+        |x| -2.0 * (1.0 - x).max(0.0),
+    );
     for start in [-3.0, 0.3, 7.0] {
         for ending in endings(&hinge, &[start]) {
             assert!(ending.assert_is(Outcome::Converged).best[0] >= 1.0 - 1e-6);
@@ -199,7 +264,11 @@ fn singular_minima_are_cheap() {
         for constant in [0.0, 1.0] {
             for ending in endings(&problem.rescaled(1.0, 1.0, constant), &start) {
                 assert!((problem.cost)(&ending.assert_is(Outcome::Converged).best) < 1e-12);
-                assert!(ending.calls() <= most, "{} calls from {start:?}", ending.calls());
+                assert!(
+                    ending.calls() <= most,
+                    "{} calls from {start:?}",
+                    ending.calls()
+                );
             }
         }
     }
@@ -210,7 +279,10 @@ fn likelihood() -> Function {
     let rows = scatter(1, 4000);
     let rows = rows.chunks(4).map(|row| {
         let sample = [1.0, row[0], 3.0 * row[1]];
-        scaled((dot(&sample, &[0.3, 1.0, -0.5]) + 2.0 * row[2]).signum(), &sample)
+        scaled(
+            (dot(&sample, &[0.3, 1.0, -0.5]) + 2.0 * row[2]).signum(),
+            &sample,
+        )
     });
     logistic_loss(rows.collect())
 }
@@ -220,12 +292,18 @@ fn a_noisy_gradient_ends_the_run_soon() {
     let (exact, mut noisy) = (likelihood(), likelihood());
     let cost = exact.cost.clone();
     noisy.gradient = Arc::new(move |x| {
-        let slope = |axis: &Point| (cost(&add_scaled(x, 1e-7, axis)) - cost(&add_scaled(x, -1e-7, axis))) / 2e-7;
+        let slope = |axis: &Point| {
+            (cost(&add_scaled(x, 1e-7, axis)) - cost(&add_scaled(x, -1e-7, axis))) / 2e-7
+        };
         diagonal_matrix(&[1.0; 3]).iter().map(slope).collect()
     });
     for ending in endings(&noisy, &[0.0; 3]) {
         // The curvatures are over 10, so this is within 1e-6 of the minimum.
-        assert!(max_norm(&(exact.gradient)(&ending.assert_is(Outcome::Converged).best)) < 1e-5);
+        assert!(
+            max_norm(&(exact.gradient)(
+                &ending.assert_is(Outcome::Converged).best
+            )) < 1e-5
+        );
         assert!(ending.calls() <= 150, "{}", ending.calls());
     }
 }
@@ -244,7 +322,10 @@ fn no_wild_step_once_a_variable_stops_mattering() {
         },
         move |x| {
             let weight = 2.5 * (-x[0]).exp();
-            vec![2.5 - weight * (1.0 + correlation(x)), 2.0 * weight * (-(-2.0 * x[1]).exp() - 2.0 * x[1]).exp()]
+            vec![
+                2.5 - weight * (1.0 + correlation(x)),
+                2.0 * weight * (-(-2.0 * x[1]).exp() - 2.0 * x[1]).exp(),
+            ]
         },
     );
     for start in [[1.0, 0.0], [-1.0, 0.5], [0.3, -1.5], [2.0, -1.8]] {
@@ -276,7 +357,10 @@ fn differences_are_not_biased_in_a_curved_valley() -> Fallible {
     let truth = [0.0056, 6181.0, 345.0];
     let problem = least_squares(move |x| {
         let model = |x: &[f64], t: f64| x[0] * (x[1] / (t + x[2])).exp();
-        (0..16).map(|k| f64::from(50 + 5 * k)).map(|t| (model(x, t) - model(&truth, t), vec![0.0; 3])).collect()
+        (0..16)
+            .map(|k| f64::from(50 + 5 * k))
+            .map(|t| (model(x, t) - model(&truth, t), vec![0.0; 3]))
+            .collect()
     });
     for_tuned!(solver => {
         let run = Executor::new(FiniteDifferences::central(problem.clone()), solver);
@@ -289,7 +373,10 @@ fn differences_are_not_biased_in_a_curved_valley() -> Fallible {
 
 #[test]
 fn a_rounded_cost_does_not_converge_at_the_start() -> Fallible {
-    let rounded = Function::new(|x| (1e4 * norm(&difference(x, &[3.0; 2])).powi(2)).round() / 1e4, |_| unreachable!());
+    let rounded = Function::new(
+        |x| (1e4 * norm(&difference(x, &[3.0; 2])).powi(2)).round() / 1e4,
+        |_| unreachable!(),
+    );
     for_tuned!(solver => {
         let run = Executor::new(FiniteDifferences::central(rounded.clone()), solver);
         let result = run.configure(|s| s.param(vec![1.0; 2])).ctrlc(false).run()?;
@@ -300,8 +387,14 @@ fn a_rounded_cost_does_not_converge_at_the_start() -> Fallible {
 
 #[test]
 fn the_gap_tolerance_bounds_the_decrease_that_is_left() -> Fallible {
-    let valley = least_squares(|x| vec![(x[0] - x[1], vec![1.0, -1.0]), (1e-3 * (x[0] + x[1] - 200.0), vec![1e-3; 2])]);
-    let quartic = Function::separable(|i, x| [(x - i as f64).powi(4), 4.0 * (x - i as f64).powi(3), 0.0]);
+    let valley = least_squares(|x| {
+        vec![
+            (x[0] - x[1], vec![1.0, -1.0]),
+            (1e-3 * (x[0] + x[1] - 200.0), vec![1e-3; 2]),
+        ]
+    });
+    let quartic =
+        Function::separable(|i, x| [(x - i as f64).powi(4), 4.0 * (x - i as f64).powi(3), 0.0]);
     for problem in [rosenbrock(), valley, quartic.clone()] {
         for tolerance in [1e-2, 1e-5, 1e-9] {
             for_tuned!(solver => {
@@ -323,12 +416,21 @@ fn the_gap_tolerance_bounds_the_decrease_that_is_left() -> Fallible {
 fn a_creeping_run_is_rescued_with_a_tolerance_too() -> Fallible {
     // A polynomial of degree 7 through 30 points, with a condition number of 1e12.
     let problem = least_squares(|x| {
-        let rows = (0..30).map(|k| (0..8).map(|power| (f64::from(k) / 15.0).powi(power)).collect::<Point>());
-        rows.map(|row| (dot(&row, x) - dot(&row, &[1.0; 8]), row)).collect()
+        let rows = (0..30).map(|k| {
+            (0..8)
+                .map(|power| (f64::from(k) / 15.0).powi(power))
+                .collect::<Point>()
+        });
+        rows.map(|row| (dot(&row, x) - dot(&row, &[1.0; 8]), row))
+            .collect()
     });
     for preset in TUNED {
         let ending = preset.try_run(&problem, &[0.0; 8], Some(1e-9))?;
-        assert!(ending.assert_is(Outcome::Converged).calls() < 3000, "{}", ending.calls());
+        assert!(
+            ending.assert_is(Outcome::Converged).calls() < 3000,
+            "{}",
+            ending.calls()
+        );
     }
     Ok(())
 }
@@ -346,7 +448,9 @@ fn an_easy_problem_needs_few_more_calls_at_any_size() {
 #[test]
 fn one_flat_direction_among_thousands_is_found() {
     let n = 3000;
-    let curvatures: Point = (0..n).map(|i| if i == 7 { 1e-12 } else { 1.0 + (i % 3) as f64 }).collect();
+    let curvatures: Point = (0..n)
+        .map(|i| if i == 7 { 1e-12 } else { 1.0 + (i % 3) as f64 })
+        .collect();
     for ending in endings(&quadratic(&curvatures), &vec![3.0; n]) {
         // Rounding allows about ε times the condition number.
         ending.assert_converged_at(&vec![1.0; n], 1e-3);
@@ -355,15 +459,20 @@ fn one_flat_direction_among_thousands_is_found() {
 
 /// `Σ λᵢ·(zᵢ² + zᵢ⁴)`, where `z` is a reflection of `x/units − minimiser`.
 fn ill_conditioned(curvatures: Point, units: Point, minimiser: Point, normal: Point) -> Function {
-    let reflect = move |z: &[f64]| add_scaled(z, -2.0 * dot(z, &normal) / dot(&normal, &normal), &normal);
-    let per_unit = move |v: &[f64]| -> Point { v.iter().zip(&units).map(|(v, unit)| v / unit).collect() };
+    let reflect =
+        move |z: &[f64]| add_scaled(z, -2.0 * dot(z, &normal) / dot(&normal, &normal), &normal);
+    let per_unit =
+        move |v: &[f64]| -> Point { v.iter().zip(&units).map(|(v, unit)| v / unit).collect() };
     let Function { cost, gradient, .. } = Function::separable(move |i, z| {
         [z * z + z.powi(4), 2.0 * z + 4.0 * z.powi(3), 0.0].map(|value| curvatures[i] * value)
     });
     let (reflect_again, per_unit_again) = (reflect.clone(), per_unit.clone());
     let inner = Arc::new(move |x: &[f64]| reflect(&difference(&per_unit(x), &minimiser)));
     let again = inner.clone();
-    Function::new(move |x| cost(&inner(x)), move |x| per_unit_again(&reflect_again(&gradient(&again(x)))))
+    Function::new(
+        move |x| cost(&inner(x)),
+        move |x| per_unit_again(&reflect_again(&gradient(&again(x)))),
+    )
 }
 
 proptest! {

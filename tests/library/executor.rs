@@ -20,7 +20,15 @@ fn keys(record: &Record) -> Vec<&str> {
 
 #[test]
 fn observers_get_every_key_and_none_of_the_loggers() {
-    let all = ["alpha", "beta", "gradient_norm", "pure_step", "stretch", "t", "trials"];
+    let all = [
+        "alpha",
+        "beta",
+        "gradient_norm",
+        "pure_step",
+        "stretch",
+        "t",
+        "trials",
+    ];
     let (_, records) = record(&rosenbrock(), CurveDescent::heavy_ball(), start);
     assert!(records.len() > 1 && records.iter().all(|record| keys(record) == all));
 

@@ -2,7 +2,9 @@
 
 use argmin::core::{CostFunction, Executor, Gradient, IterState, OptimizationResult, Solver};
 use argmin_curve_search::{CurveDescent, Outcome};
-use argmin_math::{ArgminAdd, ArgminDot, ArgminL1Norm, ArgminMinMax, ArgminMul, ArgminSub, ArgminZeroLike};
+use argmin_math::{
+    ArgminAdd, ArgminDot, ArgminL1Norm, ArgminMinMax, ArgminMul, ArgminSub, ArgminZeroLike,
+};
 
 use crate::presets::for_tuned;
 use crate::support::*;
@@ -18,7 +20,13 @@ pub struct Wrapper<const FAULT: u8>(pub Point);
 impl<const FAULT: u8> Wrapper<FAULT> {
     fn zip(&self, other: &Self, operation: fn(f64, f64) -> f64) -> Self {
         assert_eq!(self.0.len(), other.0.len());
-        Self(self.0.iter().zip(&other.0).map(|(&u, &v)| operation(u, v)).collect())
+        Self(
+            self.0
+                .iter()
+                .zip(&other.0)
+                .map(|(&u, &v)| operation(u, v))
+                .collect(),
+        )
     }
 }
 
@@ -64,7 +72,14 @@ impl<const FAULT: u8> ArgminMinMax for Wrapper<FAULT> {
     }
 
     fn max(u: &Self, v: &Self) -> Self {
-        u.zip(v, if FAULT == WRONG_MAX { f64::min } else { f64::max })
+        u.zip(
+            v,
+            if FAULT == WRONG_MAX {
+                f64::min
+            } else {
+                f64::max
+            },
+        )
     }
 }
 
@@ -96,7 +111,8 @@ pub fn solve_wrapped<const FAULT: u8, S: Solver<Wrapped<FAULT>, WrapperState<FAU
     start: &[f64],
 ) -> Fallible<OptimizationResult<Wrapped<FAULT>, S, WrapperState<FAULT>>> {
     let run = Executor::new(Wrapped(problem.clone()), solver).ctrlc(false);
-    run.configure(|state| state.param(Wrapper(start.to_vec()))).run()
+    run.configure(|state| state.param(Wrapper(start.to_vec())))
+        .run()
 }
 
 /// Logistic regression on `n` raw features, whose sizes run from 0.01 to 1000.
@@ -104,7 +120,9 @@ fn raw_features(n: usize, seed: u64) -> Function {
     let numbers = scatter(seed, 300 * (n + 1));
     let rows = numbers.chunks(n + 1).map(|row| {
         let label = (row[..n].iter().sum::<f64>() + 4.0 * row[n]).signum();
-        (0..n).map(|i| label * (row[i] + 0.3) * 1e5_f64.powf(i as f64 / n as f64) / 100.0).collect()
+        (0..n)
+            .map(|i| label * (row[i] + 0.3) * 1e5_f64.powf(i as f64 / n as f64) / 100.0)
+            .collect()
     });
     logistic_loss(rows.collect())
 }
@@ -113,10 +131,19 @@ fn raw_features(n: usize, seed: u64) -> Function {
 fn a_newtype_takes_about_as_many_calls_as_a_vec_on_unscaled_data() -> Fallible {
     for (n, seed) in [(5, 1), (12, 2), (30, 3)] {
         let (problem, start) = (raw_features(n, seed), vec![0.0; n]);
-        let plain = solve(&problem, CurveDescent::lbfgs().with_tolerance_grad(1e-4)?, &start);
-        let wrapped = solve_wrapped::<SOUND, _>(&problem, CurveDescent::lbfgs().with_tolerance_grad(1e-4)?, &start)?;
+        let plain = solve(
+            &problem,
+            CurveDescent::lbfgs().with_tolerance_grad(1e-4)?,
+            &start,
+        );
+        let wrapped = solve_wrapped::<SOUND, _>(
+            &problem,
+            CurveDescent::lbfgs().with_tolerance_grad(1e-4)?,
+            &start,
+        )?;
         assert_eq!(wrapped.solver.outcome(), Some(Outcome::Converged));
-        let [plain, wrapped] = [plain.problem.counts, wrapped.problem.counts].map(|counts| counts.values().sum::<u64>());
+        let [plain, wrapped] = [plain.problem.counts, wrapped.problem.counts]
+            .map(|counts| counts.values().sum::<u64>());
         assert!(2 * wrapped <= 3 * plain, "{wrapped} calls for {plain}");
     }
     Ok(())
@@ -124,7 +151,12 @@ fn a_newtype_takes_about_as_many_calls_as_a_vec_on_unscaled_data() -> Fallible {
 
 #[test]
 fn the_default_test_is_as_strict_for_a_newtype() -> Fallible {
-    let valley = least_squares(|x| vec![(x[0] - x[1] / 1e8, vec![1.0, -1e-8]), (1e-5 * (x[0] - 1.0), vec![1e-5, 0.0])]);
+    let valley = least_squares(|x| {
+        vec![
+            (x[0] - x[1] / 1e8, vec![1.0, -1e-8]),
+            (1e-5 * (x[0] - 1.0), vec![1e-5, 0.0]),
+        ]
+    });
     let ring = least_squares(|x| vec![(dot(x, x) - 1.0, scaled(2.0, x))]);
     for_tuned!(solver => {
         let result = solve_wrapped::<SOUND, _>(&valley.rescaled(1e200, 1.0, 0.0), solver.clone(), &[3.0, 1e8])?;
@@ -141,8 +173,14 @@ fn the_default_test_is_as_strict_for_a_newtype() -> Fallible {
 #[test]
 fn a_faulty_operation_is_named_or_done_without() -> Fallible {
     let (problem, start) = (rosenbrock(), &ROSENBROCK_START);
-    assert_error_names(solve_wrapped::<WRONG_MAX, _>(&problem, CurveDescent::lbfgs(), start), &["max"]);
-    assert_error_names(solve_wrapped::<WRONG_PRODUCT, _>(&problem, CurveDescent::lbfgs(), start), &["ArgminMul<Self, Self>"]);
+    assert_error_names(
+        solve_wrapped::<WRONG_MAX, _>(&problem, CurveDescent::lbfgs(), start),
+        &["max"],
+    );
+    assert_error_names(
+        solve_wrapped::<WRONG_PRODUCT, _>(&problem, CurveDescent::lbfgs(), start),
+        &["ArgminMul<Self, Self>"],
+    );
 
     // With a tolerance, only the diagonal and the rescue need the product.
     let solver = CurveDescent::lbfgs().with_tolerance_grad(1e-8)?;

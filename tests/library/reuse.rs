@@ -46,7 +46,11 @@ fn a_run_that_argmin_paused_goes_on_bit_for_bit() -> Fallible {
 
 #[test]
 fn a_spent_budget_is_renewed() -> Fallible {
-    let mut result = solve(&rosenbrock(), CurveDescent::lbfgs().with_max_evaluations(60)?, &ROSENBROCK_START);
+    let mut result = solve(
+        &rosenbrock(),
+        CurveDescent::lbfgs().with_max_evaluations(60)?,
+        &ROSENBROCK_START,
+    );
     assert_eq!(result.solver.outcome(), Some(Outcome::BudgetSpent));
     for _ in 0..2 {
         result = try_solve(&rosenbrock(), result.solver, |_| reopened(result.state))?;
@@ -85,7 +89,11 @@ fn the_next_penalty_weight_starts_from_the_last_result() -> Fallible {
         let solver = result.solver.with_l1_regularization(weight)?;
         result = try_solve(&quadratic(&[1.0]), solver, |_| reopened(result.state))?;
         assert_near(minimiser(&result), &[expected], 1e-7);
-        assert_near(&[result.state.best_cost], &[0.5 * (expected - 1.0_f64).powi(2) + weight * expected], 1e-12);
+        assert_near(
+            &[result.state.best_cost],
+            &[0.5 * (expected - 1.0_f64).powi(2) + weight * expected],
+            1e-12,
+        );
     }
     Ok(())
 }
@@ -106,10 +114,29 @@ struct Leg {
 fn leg() -> impl Strategy<Value = Leg> {
     let element = prop_oneof![8 => -5.0..5.0, 1 => Just(0.0), 1 => Just(1e60), 1 => Just(f64::NAN)];
     let start = proptest::option::of(proptest::collection::vec(element, 0..5));
-    let limits = (prop_oneof![1..6_u64, Just(500)], proptest::option::of(power_of_ten(-12.0..0.0)), proptest::option::of(2..40_u64));
-    (prop_oneof![Just(1.0), -3.0..3.0], start, 0..3_usize, 0..3_usize, limits).prop_map(
-        |(centre, start, solver, state, (iterations, tolerance, budget))| Leg { centre, start, solver, state, iterations, tolerance, budget },
+    let limits = (
+        prop_oneof![1..6_u64, Just(500)],
+        proptest::option::of(power_of_ten(-12.0..0.0)),
+        proptest::option::of(2..40_u64),
+    );
+    (
+        prop_oneof![Just(1.0), -3.0..3.0],
+        start,
+        0..3_usize,
+        0..3_usize,
+        limits,
     )
+        .prop_map(
+            |(centre, start, solver, state, (iterations, tolerance, budget))| Leg {
+                centre,
+                start,
+                solver,
+                state,
+                iterations,
+                tolerance,
+                budget,
+            },
+        )
 }
 
 proptest! {

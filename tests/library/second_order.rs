@@ -136,18 +136,11 @@ mod negative_curvature {
 }
 
 #[test]
-fn gradient_methods_end_in_the_saddle() {
-    let start = [1.0, 0.0];
-    assert_near(
-        best(&solve(&saddle(), CurveDescent::heavy_ball(), &start)),
-        &[0.0; 2],
-        1e-7,
-    );
-    assert_near(
-        best(&solve(&saddle(), CurveDescent::lbfgs(), &start)),
-        &[0.0; 2],
-        1e-7,
-    );
+fn with_a_tolerance_gradient_methods_end_in_the_saddle() {
+    for preset in crate::presets::TUNED {
+        let ending = preset.try_run(&saddle(), &[1.0, 0.0], Some(1e-8));
+        ending.unwrap().assert_converged_at(&[0.0; 2], 1e-7);
+    }
 }
 
 #[test]

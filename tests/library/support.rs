@@ -311,12 +311,18 @@ pub fn scalar(cost: fn(f64) -> f64, derivative: fn(f64) -> f64) -> Function {
 }
 
 /// The sum of squares of some residuals, each given with its gradient.
-pub fn least_squares(residuals: impl Fn(&[f64]) -> Vec<(f64, Point)> + Send + Sync + 'static) -> Function {
+pub fn least_squares(
+    residuals: impl Fn(&[f64]) -> Vec<(f64, Point)> + Send + Sync + 'static,
+) -> Function {
     let residuals = Arc::new(residuals);
     let again = residuals.clone();
     Function::new(
         move |x| residuals(x).iter().map(|(r, _)| r * r).sum(),
-        move |x| (again(x).iter()).fold(vec![0.0; x.len()], |g, (r, row)| add_scaled(&g, 2.0 * r, row)),
+        move |x| {
+            (again(x).iter()).fold(vec![0.0; x.len()], |g, (r, row)| {
+                add_scaled(&g, 2.0 * r, row)
+            })
+        },
     )
 }
 
@@ -326,14 +332,20 @@ pub fn logistic_loss(rows: Rows) -> Function {
     let softplus = |z: f64| z.max(0.0) + (-z.abs()).exp().ln_1p();
     Function::new(
         move |x| rows.iter().map(|row| softplus(-dot(row, x))).sum(),
-        move |x| (again.iter()).fold(vec![0.0; x.len()], |g, row| add_scaled(&g, -1.0 / (1.0 + dot(row, x).exp()), row)),
+        move |x| {
+            (again.iter()).fold(vec![0.0; x.len()], |g, row| {
+                add_scaled(&g, -1.0 / (1.0 + dot(row, x).exp()), row)
+            })
+        },
     )
 }
 
 /// Numbers in [−1, 1] that look random, and are the same for the same seed.
 pub fn scatter(seed: u64, count: usize) -> Point {
     let angle = |i: usize| (seed % 1000 + 1) as f64 * 12.9898 + (i + 1) as f64 * 78.233;
-    (0..count).map(|i| (angle(i).sin() * 43758.5453).fract()).collect()
+    (0..count)
+        .map(|i| (angle(i).sin() * 43758.5453).fract())
+        .collect()
 }
 
 pub const ROSENBROCK_START: [f64; 2] = [-1.2, 1.0];

@@ -2,7 +2,8 @@
 
 use argmin::core::{CostFunction, Error, Executor, Gradient, Problem, State};
 use argmin_curve_search::{
-    CostAndGradient, CurveDescent, Iterate, Lbfgs, NegativeCurvature, Newton, Outcome, Step, StepRule, hessian,
+    CostAndGradient, CurveDescent, Iterate, Lbfgs, NegativeCurvature, Newton, Outcome, Step,
+    StepRule, hessian,
 };
 use nalgebra::DMatrix;
 
@@ -45,7 +46,10 @@ impl Gradient for Fenced {
 
 #[test]
 fn with_backoff_an_error_means_outside_the_domain() -> Fallible {
-    let fenced = |edge| Fenced { function: scalar(|x| 10.0 * x - x.ln(), |x| 10.0 - 1.0 / x), edge };
+    let fenced = |edge| Fenced {
+        function: scalar(|x| 10.0 * x - x.ln(), |x| 10.0 - 1.0 / x),
+        edge,
+    };
     for_tuned!(solver => {
         let run = |edge, backs_off, start| {
             let run = Executor::new(fenced(edge), solver.clone().with_error_backoff(backs_off));
@@ -86,7 +90,8 @@ fn free_products_are_not_charged_to_the_budget() -> Fallible {
 fn a_budget_that_ends_at_a_saddle_is_not_convergence() -> Fallible {
     for budget in 2..30 {
         for tolerance in [None, Some(1e-6)] {
-            let mut solver = CurveDescent::new(NegativeCurvature::new(hessian::Differences)).with_max_evaluations(budget)?;
+            let mut solver = CurveDescent::new(NegativeCurvature::new(hessian::Differences))
+                .with_max_evaluations(budget)?;
             if let Some(tolerance) = tolerance {
                 solver = solver.with_tolerance_grad(tolerance)?;
             }
@@ -103,8 +108,13 @@ fn a_budget_that_ends_at_a_saddle_is_not_convergence() -> Fallible {
 #[test]
 fn the_smallest_budget_holds_with_a_previous_point() -> Fallible {
     let solver = CurveDescent::heavy_ball().with_max_evaluations(2)?;
-    let result = try_solve(&rosenbrock(), solver, |s| s.param(vec![0.0; 2]).param(vec![0.5; 2]))?;
-    assert_eq!((calls(&result), result.solver.outcome()), (2, Some(Outcome::BudgetSpent)));
+    let result = try_solve(&rosenbrock(), solver, |s| {
+        s.param(vec![0.0; 2]).param(vec![0.5; 2])
+    })?;
+    assert_eq!(
+        (calls(&result), result.solver.outcome()),
+        (2, Some(Outcome::BudgetSpent))
+    );
     Ok(())
 }
 
@@ -132,13 +142,22 @@ fn lbfgs_inside_a_users_rule_is_the_same_on_both_paths() -> Fallible {
     let problem = quadratic(&(1..=60).map(|k| f64::from(k * k)).collect::<Point>());
     macro_rules! solver {
         () => {
-            CurveDescent::new(Skipping(Lbfgs::new().with_diagonal(false), 0)).with_tolerance_grad(1e-6)?
+            CurveDescent::new(Skipping(Lbfgs::new().with_diagonal(false), 0))
+                .with_tolerance_grad(1e-6)?
         };
     }
     let fast = solve(&problem, solver!(), &[0.0; 60]);
-    let generic: u64 = solve_wrapped::<SOUND, _>(&problem, solver!(), &[0.0; 60])?.problem.counts.values().sum();
+    let generic: u64 = solve_wrapped::<SOUND, _>(&problem, solver!(), &[0.0; 60])?
+        .problem
+        .counts
+        .values()
+        .sum();
     assert_near(minimiser(&fast), &[1.0; 60], 1e-6);
-    assert!(4 * calls(&fast) <= 5 * generic, "{} calls for {generic}", calls(&fast));
+    assert!(
+        4 * calls(&fast) <= 5 * generic,
+        "{} calls for {generic}",
+        calls(&fast)
+    );
     Ok(())
 }
 
@@ -148,14 +167,22 @@ struct ConjugateGradients {
 }
 
 impl StepRule<Function, Point, f64> for ConjugateGradients {
-    fn propose(&mut self, _: &mut Problem<Function>, at: &Iterate<Point>) -> Fallible<Step<'_, Point>> {
+    fn propose(
+        &mut self,
+        _: &mut Problem<Function>,
+        at: &Iterate<Point>,
+    ) -> Fallible<Step<'_, Point>> {
         let (g, alpha) = (at.gradient(), at.scale());
         let beta = at.previous().map_or(0.0, |(x0, g0)| {
             let y = difference(g, g0);
             alpha * dot(g, &y) / dot(&difference(at.param(), x0), &y)
         });
         let step = Step::heavy_ball(alpha, beta);
-        Ok(if self.is_exact { step.with_exact_search() } else { step })
+        Ok(if self.is_exact {
+            step.with_exact_search()
+        } else {
+            step
+        })
     }
 }
 
@@ -164,7 +191,11 @@ fn a_users_rule_can_ask_for_exact_searches() {
     // Conjugate gradients depend on them.
     let [exact, inexact] = [true, false].map(|is_exact| {
         let solver = CurveDescent::new(ConjugateGradients { is_exact }).with_tolerance_grad(1e-6);
-        let result = solve(&quadratic(&[1.0, 10.0, 100.0, 1000.0]), solver.unwrap(), &[0.0; 4]);
+        let result = solve(
+            &quadratic(&[1.0, 10.0, 100.0, 1000.0]),
+            solver.unwrap(),
+            &[0.0; 4],
+        );
         assert_near(minimiser(&result), &[1.0; 4], 1e-6);
         result.state.iter
     });
@@ -173,16 +204,27 @@ fn a_users_rule_can_ask_for_exact_searches() {
 
 #[test]
 fn the_keys_tell_how_far_the_search_stretched() {
-    let (_, records) = record(&quadratic(&[1.0, 3.0]), CurveDescent::heavy_ball(), |s| s.param(vec![0.01, 0.02]));
+    let (_, records) = record(&quadratic(&[1.0, 3.0]), CurveDescent::heavy_ball(), |s| {
+        s.param(vec![0.01, 0.02])
+    });
     let first = &records[0];
-    let step = scaled(-first.float("alpha") * first.float("stretch"), first.origin_gradient());
+    let step = scaled(
+        -first.float("alpha") * first.float("stretch"),
+        first.origin_gradient(),
+    );
     assert!(first.float("stretch") > 10.0 && first.float("t") == 1.0);
-    assert_near(first.point(), &add_scaled(first.origin(), 1.0, &step), 1e-12);
+    assert_near(
+        first.point(),
+        &add_scaled(first.origin(), 1.0, &step),
+        1e-12,
+    );
 }
 
 #[test]
 fn a_gradient_of_another_shape_is_an_error() {
-    let problem = CostAndGradient::new(|x: &DMatrix<f64>| Ok((x.norm_squared(), 2.0 * x.transpose())));
-    let run = Executor::new(problem, CurveDescent::lbfgs()).configure(|s| s.param(DMatrix::repeat(2, 3, 1.0)));
+    let problem =
+        CostAndGradient::new(|x: &DMatrix<f64>| Ok((x.norm_squared(), 2.0 * x.transpose())));
+    let run = Executor::new(problem, CurveDescent::lbfgs())
+        .configure(|s| s.param(DMatrix::repeat(2, 3, 1.0)));
     assert_error_names(run.run(), &["gradient", "3×2", "2×3"]);
 }

@@ -121,15 +121,23 @@ impl<P> Lbfgs<P> {
         at: &Iterate<P>,
         options: Options,
         empty: impl FnOnce() -> History<P>,
-    ) where
+    ) -> Result<(), Error>
+    where
         P: Vector<F>,
     {
         // A rule of the user's may hold this one, and skip it, ask it twice or not restart it.
         let last_index = self.last_index.replace(at.index);
         let is_consecutive = last_index.is_some_and(|last| last.wrapping_add(1) == at.index);
         if self.history.is_some() && !(is_consecutive && self.step.is_some()) {
-            self.history.take_if(|pairs| !pairs.fits(at));
-            self.step = None;
+            let is_from_file = self.step.take().is_none();
+            let misfit = self
+                .history
+                .take_if(|pairs| !pairs.has_dimension(at.dimension));
+            if misfit.is_some() && is_from_file {
+                return Err(invalid(
+                    "the stored L-BFGS history has another length than the parameter".into(),
+                ));
+            }
         }
         let has_pair = last_index != Some(at.index) && at.secant.scale().is_some();
         if let Some(previous) = at.previous().filter(|_| has_pair) {
@@ -137,12 +145,13 @@ impl<P> Lbfgs<P> {
                 .get_or_insert_with(empty)
                 .update(previous, at, options, is_consecutive);
         }
+        Ok(())
     }
 }
 
 impl<O, P: Vector<F>, F: ArgminFloat> StepRule<O, P, F> for Lbfgs<P> {
     fn propose(&mut self, _: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
-        self.update(at, self.options, || History::new(at.param));
+        self.update(at, self.options, || History::new(at.param))?;
         let Some(history) = &mut self.history else {
             return Ok(Step::steepest_descent(at.scale));
         };
@@ -171,7 +180,7 @@ where
             diagonal: false,
             ..rule.options
         };
-        rule.update(at, options, || History::Generic(TwoLoop::default()));
+        rule.update(at, options, || History::Generic(TwoLoop::default()))?;
         if let Some(History::Generic(history)) = &rule.history
             && let Some(newest) = history.pairs.front()
             && let squares = vector::dot(&newest.y, &precondition(problem, at, &newest.y)?)
@@ -218,16 +227,14 @@ impl<P> History<P> {
         }
     }
 
-    /// Whether the pairs can serve `at`. They may come from a file, or from another run.
-    fn fits<F: ArgminFloat>(&self, at: &Iterate<P>) -> bool
+    fn has_dimension<F: ArgminFloat>(&self, dimension: usize) -> bool
     where
         P: Vector<F>,
     {
-        let dimension = slice::<P, F>(at.param).map(<[F]>::len);
         match self {
-            Self::Generic(pairs) => pairs.has_dimension(at.dimension),
-            Self::Double(pairs) => dimension == pairs.dimension(),
-            Self::Single(pairs) => dimension == pairs.dimension(),
+            Self::Generic(pairs) => pairs.has_dimension(dimension),
+            Self::Double(pairs) => pairs.dimension() == Some(dimension),
+            Self::Single(pairs) => pairs.dimension() == Some(dimension),
         }
     }
 
@@ -247,18 +254,18 @@ impl<P> History<P> {
         if !is_single::<F>() && at.dimension >= SINGLE_PRECISION_FROM {
             self.choose_precision(memory);
         }
-        let points = [x0, g0, at.param, at.gradient].map(|v| slice::<P, F>(v).unwrap_or_default());
-        match self {
-            Self::Generic(pairs) => {
+        match (self, [x0, g0, at.param, at.gradient].map(slice::<P, F>)) {
+            (Self::Generic(pairs), _) => {
                 let (p, y) = (at.param.sub(x0), at.gradient.sub(g0));
                 pairs.update((&p, &y), &at.secant, options, memory);
             }
-            Self::Double(pairs) => {
-                pairs.update(points, &at.secant, options, memory, is_consecutive)
+            (Self::Double(pairs), [Some(x0), Some(g0), Some(x), Some(g)]) => {
+                pairs.update([x0, g0, x, g], &at.secant, options, memory, is_consecutive);
             }
-            Self::Single(pairs) => {
-                pairs.update(points, &at.secant, options, memory, is_consecutive)
+            (Self::Single(pairs), [Some(x0), Some(g0), Some(x), Some(g)]) => {
+                pairs.update([x0, g0, x, g], &at.secant, options, memory, is_consecutive);
             }
+            _ => {}
         }
     }
 

@@ -1,0 +1,246 @@
+//! Puts the current point to Newton's method, and ends the run or takes Newton's step.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
+
+use super::iteration::Iteration;
+use super::state::{self, current};
+use crate::confirm::{self, Candidate, Diagnosis, Proximity, Survey};
+use crate::objective::CALLS_PER_POINT;
+use crate::stop::{Outcome, Stop};
+use crate::vector::{Operation, Vector, wide};
+
+/// A run is examined once it has idled for this many steps, and one more for each variable.
+const IDLE_STEPS: u64 = 2;
+/// The Newton steps that a singular minimum gets, to show that it is one.
+const SINGULAR_STEPS: u32 = 2;
+/// After this many examinations that found the run no further on, it has stalled.
+const MAX_IDLE_EXAMINATIONS: u32 = 6;
+/// Variables that level off at this many times the start point have run off.
+const RUN_OFF: f64 = 100.0;
+
+/// Why a point is examined.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Occasion {
+    /// It is the start, from which there is no step before the first iteration.
+    Start,
+    /// It may be a minimum, or the run is slow.
+    Routine,
+    /// The rule and the gradient lead nowhere.
+    Standstill,
+}
+
+impl<O, P, F> Iteration<'_, O, P, F>
+where
+    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    P: Vector<F>,
+    F: ArgminFloat,
+{
+    #[inline(always)]
+    pub fn is_examination_due(&self) -> Result<bool, Error> {
+        let (run, tolerances, calls) = (&self.run, &self.settings.tolerances, self.objective.calls);
+        let is_allowed = run.schedule.allows(calls);
+        let is_idle = run.watchdog.idle_steps > IDLE_STEPS + run.dimension as u64;
+        if (run.schedule.is_due(calls) || (is_allowed && is_idle))
+            && self.settings.search.demands_progress()
+        {
+            return Ok(true);
+        }
+        let gain = wide(self.state.prev_cost - self.state.cost).abs();
+        Ok(is_allowed
+            && tolerances.needs_confirmation()
+            && (tolerances.gap.is_some_and(|gap| gain <= gap) || self.is_gradient_small()?))
+    }
+
+    #[cold]
+    pub fn examine(&mut self, occasion: Occasion) -> Result<Option<Stop>, Error> {
+        let rescues = self.settings.search.is_tuned()
+            && Operation::Product.check(current(self.state)?.0).is_ok();
+        let before = (self.objective.calls, self.run.costs.lowest);
+        let stop = match self.settings.tolerances.needs_confirmation() || rescues {
+            true => self.take_newton_steps(occasion)?,
+            false => (occasion == Occasion::Standstill)
+                .then(|| self.stalled())
+                .transpose()?,
+        };
+        let after = (self.objective.calls, self.run.costs.lowest);
+        self.run.schedule.note(before, after, self.run.dimension);
+        // A search or a probe that the budget cut short proves nothing.
+        let is_cut_short = self.objective.allowance() < CALLS_PER_POINT;
+        Ok(stop.filter(|stop| stop.outcome.is_converged() || !is_cut_short))
+    }
+
+    /// Takes one step, or near a minimum a few, with none of the rule's between them.
+    fn take_newton_steps(&mut self, occasion: Occasion) -> Result<Option<Stop>, Error> {
+        let tolerances = &self.settings.tolerances;
+        let (confirms, mut last_length) = (tolerances.needs_confirmation(), f64::INFINITY);
+        let mut steps = 0;
+        while self.objective.allowance() >= CALLS_PER_POINT {
+            let mut found = self.diagnose(occasion, last_length)?;
+            let lowest = self.run.costs.lowest;
+            self.run.schedule.note_progress(lowest, found.rounding);
+            if std::env::var("TR").is_ok() {
+                eprintln!(
+                    "   check {:?} d={:.1e} R={:.1e} idle={} calls={} {}",
+                    found.proximity,
+                    found.distance,
+                    found.rounding,
+                    self.run.schedule.idle,
+                    self.objective.calls,
+                    found.debug()
+                );
+            }
+            if self.is_minimum(&found, steps) {
+                return self.confirm(&mut found, occasion);
+            }
+            if occasion == Occasion::Start {
+                break;
+            }
+            if found.proximity == Proximity::Level
+                && let Break(stop) = self.survey(&mut found, occasion)?
+            {
+                return Ok(stop);
+            }
+
+            // With a tolerance, steps that gain no cost may still lower the gradient.
+            let is_futile = found.is_noise || (confirms && found.proximity < Proximity::Near);
+            let is_spent = steps > SINGULAR_STEPS
+                || (is_futile && self.run.schedule.idle >= MAX_IDLE_EXAMINATIONS);
+            if is_spent || !self.correct(found.step())? {
+                return match is_spent || occasion == Occasion::Standstill {
+                    _ if self.is_minimum(&found, SINGULAR_STEPS) => {
+                        self.confirm(&mut found, occasion)
+                    }
+                    true => self.dead_end(&found).map(Some),
+                    false => Ok(None),
+                };
+            }
+            if lowest - self.run.costs.lowest > found.rounding {
+                self.run.schedule.idle = 0;
+            }
+
+            if let Some(stop) = self.test_tolerance()? {
+                return Ok(Some(stop));
+            }
+            if !tolerances.has_test() && self.run.costs.current > found.final_above {
+                return Ok(Some(converged(&found)));
+            }
+            if !(confirms && found.proximity >= Proximity::Near) {
+                return self
+                    .run
+                    .watchdog
+                    .has_given_up()
+                    .then(|| self.dead_end(&found))
+                    .transpose();
+            }
+            (steps, last_length) = (steps + 1, found.length);
+        }
+        Ok(None)
+    }
+
+    fn diagnose(&mut self, occasion: Occasion, last_length: f64) -> Result<Diagnosis<P>, Error> {
+        let is_gradient_small = self.is_gradient_small()?;
+        let (objective, run) = (&mut self.objective, &self.run);
+        state::without_copies(self.state, |state| {
+            let (x, gradient) = current(state)?;
+            let candidate = Candidate {
+                x,
+                gradient,
+                cost: run.costs.current,
+                extent: run.start.extent(&run.secant),
+                total_decrease: run.start.cost - run.costs.current,
+                is_gradient_small,
+                is_start: occasion == Occasion::Start || run.watchdog.busy_steps == 0,
+                last_length,
+            };
+            confirm::examine(objective, &candidate)
+        })
+    }
+
+    /// Whether the diagnosis puts a minimum here, after this many Newton `steps` in a row.
+    fn is_minimum(&self, found: &Diagnosis<P>, steps: u32) -> bool {
+        let tolerances = &self.settings.tolerances;
+        match (tolerances.gap, found.proximity) {
+            _ if !tolerances.needs_confirmation() => false,
+            (_, Proximity::Close | Proximity::Near) if steps == 0 => false,
+            (Some(tolerance), _) => found.gap.is_some_and(|gap| gap <= tolerance),
+            (None, Proximity::Near) => steps >= SINGULAR_STEPS,
+            (None, proximity) => proximity >= Proximity::Close,
+        }
+    }
+
+    /// Convergence, unless a direction without curvature leads elsewhere.
+    fn confirm(
+        &mut self,
+        found: &mut Diagnosis<P>,
+        occasion: Occasion,
+    ) -> Result<Option<Stop>, Error> {
+        Ok(match self.survey(found, occasion)? {
+            Break(stop) => stop,
+            Continue(()) => Some(converged(found)),
+        })
+    }
+
+    /// Looks along what curvature left in doubt. It breaks with a stop, or with `None` for a run
+    /// that goes on from a lower point.
+    fn survey(
+        &mut self,
+        found: &mut Diagnosis<P>,
+        occasion: Occasion,
+    ) -> Result<ControlFlow<Option<Stop>>, Error> {
+        let (calls, at) = (
+            self.objective.calls,
+            (current(self.state)?.0, self.run.costs.current),
+        );
+        let survey = found.survey(&mut self.objective, at)?;
+        self.report.trials += self.objective.calls - calls;
+        Ok(Break(match survey {
+            Survey::Nothing => return Ok(Continue(())),
+            Survey::Unfinished => None,
+            Survey::Lower(..) if occasion == Occasion::Start => None,
+            Survey::Lower(point, cost) => match self.extend(point, cost, None)? {
+                true => {
+                    self.run.schedule.idle = 0;
+                    self.test_tolerance()?
+                }
+                false => Some(self.gradient_not_finite()?),
+            },
+            Survey::Runaway(variable) => Some(runaway(variable)),
+            Survey::Featureless => {
+                let cause = format_args!("the cost is flat all around this point");
+                Some(self.short_of_aim(Outcome::Stalled, cause)?)
+            }
+        }))
+    }
+
+    /// The stop at a point that is no minimum, and from which no step helps.
+    fn dead_end(&self, found: &Diagnosis<P>) -> Result<Stop, Error> {
+        let has_grown = self.run.secant.point_norm > RUN_OFF * self.run.start.size;
+        match found.proximity == Proximity::Level && found.is_outward && has_grown {
+            true => Ok(runaway(found.leading_variable())),
+            false => self.stalled(),
+        }
+    }
+
+    fn stalled(&self) -> Result<Stop, Error> {
+        self.short_of_aim(Outcome::Stalled, format_args!("no step lowers the cost"))
+    }
+}
+
+fn converged<P>(found: &Diagnosis<P>) -> Stop {
+    let (distance, gain) = (found.distance, found.decrease());
+    let measured = format_args!(
+        "on the measured curvature, Newton's step moves no variable by more than {distance:.2e} of \
+         its size, and gains {gain:.2e}"
+    );
+    Stop::new(Outcome::Converged, measured)
+}
+
+fn runaway(variable: Option<usize>) -> Stop {
+    let which = variable.map_or("a variable".into(), |index| format!("variable {index}"));
+    Stop::new(
+        Outcome::Unbounded,
+        format_args!("it only levels off as {which} runs off"),
+    )
+}
