@@ -17,8 +17,16 @@ use crate::vector::{self, Vector};
 use sweeps::Sweeps;
 use two_loop::TwoLoop;
 
-/// Twice as many pairs save few evaluations, and double the overhead.
-const DEFAULT_MEMORY: usize = 10;
+/// The memory that a run starts with. More pairs save a short run few evaluations, and old pairs
+/// mislead where the curvature keeps falling.
+const FIRST_MEMORY: usize = 10;
+/// A long run is ill-conditioned, and there a long memory can halve the evaluations. So it grows
+/// to one pair for this many iterations,
+const ITERATIONS_PER_PAIR: u64 = 4;
+/// up to this many pairs, whose products with each other then take as long as the sweeps,
+const MAX_MEMORY: usize = 60;
+/// and this many bytes in `f64`.
+const MAX_BYTES: usize = 256 * 1024;
 
 /// Pairs in `f32` halve the time of the sweeps, which matters from this many variables.
 const SINGLE_PRECISION_FROM: usize = 512;
@@ -60,9 +68,14 @@ pub(crate) struct Options {
 }
 
 impl Options {
-    /// The number of pairs to keep. n pairs already span the space, so a tiny problem gets fewer.
+    /// The number of pairs to keep. n pairs already span the space, so a tiny problem starts with
+    /// fewer.
     fn memory<P>(&self, at: &Iterate<P>) -> usize {
-        self.memory.unwrap_or(DEFAULT_MEMORY.min(2 * at.dimension))
+        self.memory.unwrap_or_else(|| {
+            let first = FIRST_MEMORY.min(2 * at.dimension);
+            let most = MAX_MEMORY.min(MAX_BYTES / (2 * size_of::<f64>() * at.dimension));
+            first.max(most.min((at.index / ITERATIONS_PER_PAIR) as usize))
+        })
     }
 }
 
@@ -73,7 +86,8 @@ impl<P> Default for Lbfgs<P> {
 }
 
 impl<P> Lbfgs<P> {
-    /// The rule with the diagonal, the conjugation, and 10 pairs (2n for n < 5 variables).
+    /// The rule with the diagonal, the conjugation, and 10 pairs (2n for n < 5 variables). In a
+    /// long run the memory grows, to at most 60 pairs and 256 KiB, so not at all from 1,500 variables.
     pub fn new() -> Self {
         Self {
             options: Options {
@@ -87,7 +101,7 @@ impl<P> Lbfgs<P> {
         }
     }
 
-    /// Sets the number of pairs to remember.
+    /// Fixes the number of pairs to remember.
     ///
     /// # Errors
     ///
