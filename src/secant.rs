@@ -10,8 +10,8 @@ use crate::vector::{Vector, dot, is_in_range, norm, unit};
 /// could not have made.
 const MIN_CURVATURE_COSINE: f64 = 1e-16;
 
-/// Vectors within about 25° of each other count as aligned.
-const ALIGNED_COSINE: f64 = 0.9;
+/// Vectors within about 14° of each other count as aligned.
+const ALIGNED_COSINE: f64 = 0.97;
 
 /// The norms of, and angles between, a point `x`, its gradient `g`, the step `p` that led there
 /// and the change `y` of the gradient over that step.

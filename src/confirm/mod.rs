@@ -2,25 +2,24 @@
 //!
 //! A small gradient speaks only of the stiffest direction: on the floor of a valley it passes any
 //! test. So a candidate is put to Newton's method. `probe.rs` measures the Hessian, `model.rs`
-//! builds the step, and this file reads the answer from it. `ray.rs` looks along what is too flat
+//! builds the step, and this file reads the answer from it. `survey.rs` looks along what is too flat
 //! to measure, and `schedule.rs` says when all this is worth its calls.
 
 mod model;
 mod probe;
-mod ray;
 mod schedule;
+mod survey;
 
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
-use crate::objective::{CALLS_PER_POINT, Objective};
+use crate::objective::Objective;
 use crate::search::Costs;
-use crate::vector::elementwise::one_if_positive;
 use crate::vector::storage::index_of_largest;
-use crate::vector::{self, Vector, epsilon, max_norm, multiply, norm};
+use crate::vector::{self, Vector, epsilon, max_norm, norm};
 use model::{Model, Request};
 use probe::{LENGTH_EXPONENTS, Probe};
-use ray::Rays;
 pub(crate) use schedule::Schedule;
+pub(crate) use survey::Survey;
 
 /// A minimum is confirmed if Newton's step moves no variable by more than `ε^0.45` of its size
 /// (1e-7 in `f64`).
@@ -41,9 +40,6 @@ const TRUNCATED_GAP_MARGIN: f64 = 100.0;
 /// A step of this share of a variable's size is too long for the model to speak of its end.
 const LONG_STEP: f64 = 0.01;
 
-/// A plateau is followed back along a measured line until the variables are this share of what
-/// they were.
-const NEAREST_ON_LINE: f64 = 1e-3;
 /// With many variables, a singular minimum is approached too slowly for the cost to vanish. It has
 /// dwindled at `ε^0.7` of the run's whole decrease, if it is under `√ε` too.
 const DWINDLED_EXPONENT: f64 = 0.7;
@@ -68,6 +64,16 @@ pub(crate) struct Candidate<'a, P> {
     pub is_start: bool,
     /// The length of the Newton step that led here, or ∞.
     pub last_length: f64,
+}
+
+impl<'a, P> Candidate<'a, P> {
+    /// A point with no run behind it.
+    pub fn alone<F: ArgminFloat>(x: &'a P, gradient: &'a P, cost: f64) -> Self
+    where
+        P: Vector<F>,
+    {
+        Self { x, gradient, cost, extent: norm(x), total_decrease: 0.0, is_gradient_small: false, is_start: false, last_length: f64::INFINITY }
+    }
 }
 
 /// How near Newton's step puts a minimum.
@@ -109,19 +115,6 @@ pub(crate) struct Diagnosis<P> {
     model: Model<P>,
     sizes: P,
     position: P,
-}
-
-/// What a look along the doubtful direction found.
-pub(crate) enum Survey<P> {
-    /// A lower point, and its cost.
-    Lower(P, f64),
-    /// The variables run off, the one with this index the most.
-    Runaway(Option<usize>),
-    /// The cost is the same all around, so nothing puts a minimum here.
-    Featureless,
-    /// The budget is spent.
-    Unfinished,
-    Nothing,
 }
 
 pub(crate) fn examine<O, P, F>(
@@ -166,7 +159,7 @@ where
         at.is_gradient_small && !model.is_rough && cost <= eps.powf(exponent) * at.total_decrease
     };
     // A cost also tends to zero as the variables run off, but then it goes on falling outward.
-    let runs_off = is_tiny(DWINDLED_EXPONENT) && !is_accurate && falls_outward(objective, at)?;
+    let runs_off = is_tiny(DWINDLED_EXPONENT) && !is_accurate && norm(at.x) > LONG_STEP * at.extent && survey::falls_outward(objective, at.x, at.cost)?;
     let has_vanished = is_tiny(VANISHED_EXPONENT) && decrease >= SLOW_PROGRESS * cost;
     let has_dwindled =
         is_tiny(DWINDLED_EXPONENT) && cost <= eps.sqrt() && !model.is_exhaustive && !runs_off;
@@ -175,7 +168,7 @@ where
     }
     // A variable that tends to zero never takes a step that is short beside itself.
     let length = norm(&model.step.mul(&sizes));
-    let shrinks =
+    let shrinks = !model.has_endless_slope &&
         growth <= LONG_STEP && length <= (singular * at.extent).min(SHRINKING * at.last_length);
     let is_believed = CURVATURE_MARGIN * model.gradient_norm <= model.softest;
     let proximity = match () {
@@ -220,24 +213,6 @@ where
     })
 }
 
-fn falls_outward<O, P, F>(objective: &mut Objective<O, P>, at: &Candidate<P>) -> Result<bool, Error>
-where
-    O: CostFunction<Param = P, Output = F>,
-    P: Vector<F>,
-    F: ArgminFloat,
-{
-    let mut rays = Rays {
-        objective,
-        x: at.x,
-        cost: at.cost,
-        rounding: -f64::MIN_POSITIVE,
-        ceiling: f64::NEG_INFINITY,
-        lower: None,
-    };
-    // Towards a minimum at the origin, it is enough that the point has shrunk.
-    Ok(norm(at.x) > LONG_STEP * at.extent && rays.never_rises(at.x)?)
-}
-
 impl<P> Diagnosis<P> {
     pub fn debug(&self) -> String {
         let m = &self.model;
@@ -266,79 +241,16 @@ impl<P> Diagnosis<P> {
         self.model.decrease
     }
 
+    /// Whether some direction has too little curvature to fix the minimum.
+    pub fn is_singular(&self) -> bool {
+        self.model.doubtful.is_some() || self.proximity == Proximity::Near
+    }
+
     /// The variable that the step moves the most for its size.
     pub fn leading_variable<F: ArgminFloat>(&self) -> Option<usize>
     where
         P: Vector<F>,
     {
         index_of_largest::<P, F>(&self.model.step)
-    }
-
-    /// Looks by costs where curvature leaves a doubt: along a level step, or else along a flat or
-    /// negative direction.
-    pub fn survey<O, F>(
-        &mut self,
-        objective: &mut Objective<O, P>,
-        (x, cost): (&P, f64),
-    ) -> Result<Survey<P>, Error>
-    where
-        O: CostFunction<Param = P, Output = F>,
-        P: Vector<F>,
-        F: ArgminFloat,
-    {
-        let direction = match self.proximity {
-            Proximity::Level if !self.runs_off => Some(self.model.step.clone()),
-            _ => self.model.doubtful.take(),
-        };
-        let Some(mut direction) = direction.filter(|direction| norm(direction) > 0.0) else {
-            return Ok(Survey::Nothing);
-        };
-        let variable = index_of_largest::<P, F>(&direction);
-        vector::scale(max_norm(&direction).recip(), &mut direction);
-        let mut rays = Rays {
-            objective,
-            x,
-            cost,
-            // The direction is good to √ε, so it keeps that much of the stiff ones.
-            rounding: self.rounding + epsilon::<F>() * self.model.stiffest,
-            ceiling: cost
-                - self.rounding
-                - if self.proximity == Proximity::Level {
-                    0.0
-                } else {
-                    Costs::new(cost).resolution::<F>()
-                },
-            lower: None,
-        };
-        let is_level = rays.look_around(&direction.mul(&self.sizes))?;
-
-        // Variables that run off either grow in proportion, or along a line. The first can be
-        // followed back exactly, and the second only as far as its direction is known.
-        let mut is_asymptote = false;
-        let share = vector::dot(&direction, &self.position) / norm(&direction).powi(2);
-        if rays.lower.is_none() && share != 0.0 {
-            vector::scale(share, &mut direction);
-            let mut part = one_if_positive(
-                &vector::scaled(2.0, &direction)
-                    .sub(&self.position)
-                    .mul(&self.position),
-            );
-            multiply(&mut part, x);
-            if norm(&part) > 0.0 && rays.never_rises(&part)? {
-                is_asymptote = rays.is_asymptote(&part, ROUNDINGS * epsilon::<F>())?;
-            } else {
-                multiply(&mut direction, &self.sizes);
-                is_asymptote = rays.never_rises(&direction)?
-                    && rays.is_asymptote(&direction, NEAREST_ON_LINE)?;
-            }
-        }
-        Ok(match rays.lower {
-            Some(point) => Survey::Lower(point, rays.ceiling),
-            None if rays.objective.allowance() < CALLS_PER_POINT => Survey::Unfinished,
-            None if is_asymptote => Survey::Runaway(variable),
-            // Nothing is lower than a loss of zero, but a model far from its data is flat too.
-            None if is_level && self.model.stiffest == 0.0 && cost != 0.0 => Survey::Featureless,
-            None => Survey::Nothing,
-        })
     }
 }

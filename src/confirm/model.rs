@@ -41,6 +41,8 @@ pub(super) struct Model<P> {
     pub noise: f64,
     /// A direction whose curvature is negative or could not be measured.
     pub doubtful: Option<P>,
+    /// Whether some slope shows no sign of ending, as on the side of a kink.
+    pub has_endless_slope: bool,
     /// Whether the gradient jumps, as at a kink, or is not finite nearby.
     pub is_rough: bool,
     /// Whether the variables are so few that it spans them all.
@@ -100,6 +102,7 @@ impl<P> Model<P> {
             gradient_norm: norm(&residual),
             noise: 0.0,
             doubtful: None,
+            has_endless_slope: false,
             is_rough: false,
             is_exhaustive: false,
             is_stored: probe.objective.dimension <= STORED_UP_TO,
@@ -221,6 +224,7 @@ where
         let longest = (self.probe.objective.dimension as f64).sqrt();
         if slope != 0.0 {
             let distance = (slope.abs() / curvature).min(longest);
+            model.has_endless_slope |= !axis.is_measured && distance == longest;
             blend(1.0, &mut model.step, -distance.copysign(slope), &axis.u);
             model.decrease += distance * (slope.abs() - 0.5 * curvature * distance);
         }

@@ -12,7 +12,7 @@ const RESOLUTION_EXPONENT: f64 = 0.64;
 
 /// The magnitude forgets earlier costs at this rate. The current cost alone would not do, for one
 /// that cancels to zero keeps the rounding error of its terms.
-const MAGNITUDE_DECAY: f64 = 0.9;
+const MAGNITUDE_DECAY: f64 = 0.5;
 
 /// The costs of a run's iterates.
 #[derive(Clone, Debug)]

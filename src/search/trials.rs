@@ -57,6 +57,7 @@ where
         }
     }
 
+    pub fn is_projected(&self) -> bool { self.objective.domain.is_some() }
     pub fn count(&self) -> u64 {
         self.count
     }

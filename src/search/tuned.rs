@@ -28,8 +28,6 @@ const BLIND_FRACTION: f64 = 0.1;
 const MAX_SHRINKS: usize = 2;
 /// An uphill step is cut to this share of the tangent's length, so that it cannot cancel it.
 const UPHILL_SHARE: f64 = 0.25;
-/// Enough to find a factor to 1%, which is finer than the model behind it.
-const BISECTIONS: usize = 8;
 
 /// A step is stretched if the model puts the minimum this many times further out. Correcting
 /// smaller errors costs more evaluations than it saves.
@@ -37,12 +35,17 @@ const STRETCH_THRESHOLD: f64 = 5.0;
 /// The model is not trusted further than this beyond its data.
 const MAX_STRETCH: f64 = 10.0;
 /// An exact search corrects any step that is further than this share from the model's minimum.
-const EXACT_TOLERANCE: f64 = 0.02;
+const EXACT_TOLERANCE: f64 = 0.1;
 /// After a step that fell short, one that falls this much short again is on a slope that keeps
 /// flattening, such as `x⁴` or `eˣ`, where the model always stops too early.
 const DOUBLING_THRESHOLD: f64 = 1.2;
-/// A stretch by less than this is not worth trying beside a longer one that failed.
-const MIN_ROOM: f64 = 1.3;
+/// A step that bounds have cut to this share of its slope is stretched at once, for the variables
+/// that are still free have further to go,
+const CLAMPED: f64 = 0.9;
+/// unless the model puts the minimum nearer than this many steps.
+const CLAMPED_THRESHOLD: f64 = 1.5;
+/// It is stretched by this, for the bounds keep it from going far.
+const CLAMPED_STRETCH: f64 = 100.0;
 
 /// Where the parabola through the two costs and the slope has its minimum, as a fraction of the
 /// chord to `trial`: ∞ if it has none, NaN if the trial's cost is not finite.
@@ -147,21 +150,11 @@ where
             fraction if fraction.is_nan() => BLIND_FRACTION.min(delta),
             fraction => fraction.max(MIN_FRACTION).min(delta),
         };
-        if failures < MAX_SHRINKS {
-            return position.stretched(fraction);
+        match failures < MAX_SHRINKS {
+            true => position.stretched(fraction),
+            // Near its end a parabola's length goes as t².
+            false => position.contracted(fraction.sqrt().min(delta)),
         }
-
-        // Contract until the slope is that fraction of what it was. On a parabola the slope is
-        // between linear and quadratic in t, so the factor is between the fraction and its root.
-        let (mut low, mut high) = (fraction, fraction.sqrt());
-        for _ in 0..BISECTIONS {
-            let middle = (low * high).sqrt();
-            match slope(position.contracted(middle)) < fraction * slope(position) {
-                true => high = middle,
-                false => low = middle,
-            }
-        }
-        position.contracted(high)
     }
 
     /// Rescales a step that passed, where that is worth the evaluations. It stays below a stretch
@@ -174,19 +167,19 @@ where
             && best.gradient.is_none();
         while best.slope < 0.0 && self.trials.may_continue(MAX_TRIALS) {
             let fraction = minimising_fraction(&best);
-            let is_short = is_doubling || fraction > STRETCH_THRESHOLD;
+            let is_clamped = self.trials.is_projected()
+                && best.slope > CLAMPED * self.trials.path.chord(best.position).slope
+                && fraction > CLAMPED_THRESHOLD;
+            let is_short = is_clamped || is_doubling || fraction > STRETCH_THRESHOLD;
             let is_inexact = effort.is_exact && (fraction - 1.0).abs() > EXACT_TOLERANCE;
-            if !(is_short || is_inexact) {
-                break;
-            }
-            // Halfway to the failed stretch, on a logarithmic scale.
-            let room = (failed_stretch / best.position.stretch).sqrt();
-            if room < MIN_ROOM {
-                break;
-            }
-
-            let least = if is_doubling { 2.0 } else { 0.0 };
-            let factor = fraction.max(least).min(MAX_STRETCH).min(room);
+            let factor = match () {
+                () if is_clamped => CLAMPED_STRETCH,
+                () if is_doubling => fraction.clamp(2.0, MAX_STRETCH),
+                () if is_short || is_inexact => fraction.min(MAX_STRETCH),
+                () => break,
+            };
+            // At most halfway to the failed stretch, on a logarithmic scale.
+            let factor = factor.min((failed_stretch / best.position.stretch).sqrt());
             let position = best.position.stretched(factor);
             // Only a cost that is seen to fall may lead further than the variables are large.
             let (reach, size) = (

@@ -9,6 +9,7 @@ use super::state::{self, current};
 use crate::confirm::{self, Candidate, Diagnosis, Proximity, Survey};
 use crate::objective::CALLS_PER_POINT;
 use crate::stop::{Outcome, Stop};
+use crate::vector::storage::index_of_largest;
 use crate::vector::{Operation, Vector, wide};
 
 /// A run is examined once it has idled for this many steps, and one more for each variable.
@@ -19,6 +20,10 @@ const SINGULAR_STEPS: u32 = 2;
 const MAX_IDLE_EXAMINATIONS: u32 = 6;
 /// Variables that level off at this many times the start point have run off.
 const RUN_OFF: f64 = 100.0;
+
+/// At this many times, rounding hides the slope that they run off on, and it looks like a singular
+/// minimum.
+const LOST: f64 = 1e8;
 
 /// Why a point is examined.
 #[derive(Clone, Copy, PartialEq)]
@@ -176,8 +181,11 @@ where
         found: &mut Diagnosis<P>,
         occasion: Occasion,
     ) -> Result<Option<Stop>, Error> {
+        let farthest = LOST * self.run.start.size.max(1.0);
+        let is_lost = found.is_singular() && self.run.secant.point_norm > farthest;
         Ok(match self.survey(found, occasion)? {
             Break(stop) => stop,
+            Continue(()) if is_lost => Some(runaway(index_of_largest::<P, F>(current(self.state)?.0))),
             Continue(()) => Some(converged(found)),
         })
     }
@@ -193,7 +201,7 @@ where
             self.objective.calls,
             (current(self.state)?.0, self.run.costs.current),
         );
-        let survey = found.survey(&mut self.objective, at)?;
+        let survey = found.survey(&mut self.objective, at, true)?;
         self.report.trials += self.objective.calls - calls;
         Ok(Break(match survey {
             Survey::Nothing => return Ok(Continue(())),

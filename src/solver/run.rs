@@ -14,9 +14,10 @@ use crate::secant::Secant;
 use crate::stop::{Start, Watchdog};
 use crate::vector::{self, Operation, Vector, epsilon, narrow, wide};
 
-/// From a point that may be a minimum already, no step is longer than this many times the
-/// variables. A quasi-Newton step there divides one rounding error by another.
-const MAX_IDLE_STEP: f64 = 2.0;
+/// A step is cut to this many times the variables' norm at a point that may be a minimum already,
+/// where a quasi-Newton step divides one rounding error by another. So it is with bounds too, whose
+/// projection hides from the search how much too long a step is.
+const MAX_STEP: f64 = 4.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Run {
@@ -181,7 +182,8 @@ impl Run {
         settings: &Settings,
     ) -> Result<Iterate<'a, P>, Error> {
         let (param, gradient) = current(state)?;
-        let may_be_minimum = self.secant.gradient_norm
+        let may_be_wild = objective.domain.is_some()
+            || self.secant.gradient_norm
             <= epsilon::<F>().sqrt() * self.start.gradient
             || wide(state.prev_cost - state.cost).abs() <= self.costs.resolution::<F>();
         let extent = self.start.extent(&self.secant).max(self.secant.step_norm);
@@ -193,8 +195,8 @@ impl Run {
             secant: self.secant,
             scale: self.gradient_step.scale,
             tangent_length: settings.tangent_length,
-            max_step: match may_be_minimum && extent > 0.0 && settings.search.is_tuned() {
-                true => MAX_IDLE_STEP * extent,
+            max_step: match may_be_wild && extent > 0.0 && settings.search.is_tuned() {
+                true => MAX_STEP * extent,
                 false => f64::INFINITY,
             },
             dimension: self.dimension,

@@ -22,7 +22,7 @@ use two_loop::TwoLoop;
 const FIRST_MEMORY: usize = 10;
 /// A long run is ill-conditioned, and there a long memory can halve the evaluations. So it grows
 /// to one pair for this many iterations,
-const ITERATIONS_PER_PAIR: u64 = 4;
+const ITERATIONS_PER_PAIR: u64 = 2;
 /// up to this many pairs, whose products with each other then take as long as the sweeps,
 const MAX_MEMORY: usize = 60;
 /// and this many bytes in `f64`.
