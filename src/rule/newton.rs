@@ -1,5 +1,6 @@
 //! Steps from second derivatives: Newton's, and Goldfarb's (1980) bend into negative curvature.
 
+use std::cell::OnceCell;
 use std::marker::PhantomData;
 
 use argmin::core::{ArgminFloat, Error, Problem};
@@ -96,8 +97,16 @@ where
 {
     fn propose(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
         let multiply = H::operator(problem, at)?;
+        // Conjugate gradients square the scale of `M`, so the first result's length is divided out.
+        let first_length = OnceCell::new();
+        let normalised = |problem: &mut Problem<O>, v: &P| {
+            let mut result = precondition(problem, at, v)?;
+            let length = first_length.get_or_init(|| vector::norm(&result));
+            vector::scale(length.recip(), &mut result);
+            Ok(result)
+        };
         let system = System {
-            precondition: Some(&|problem, v| precondition(problem, at, v)),
+            precondition: Some(&normalised),
             ..system::<O, P, F, H>(at, &multiply)
         };
         Ok(self.0.solve(problem, &system)?.into_step(at.scale))

@@ -12,6 +12,7 @@ mod lbfgs;
 mod line_search;
 mod paper;
 mod paths;
+mod preconditioner;
 mod presets;
 mod properties;
 mod search;
