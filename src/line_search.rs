@@ -201,6 +201,7 @@ where
             total_decrease: 0.0,
             is_gradient_small: false,
             is_start: false,
+            last_length: f64::INFINITY,
         };
         let diagnosis = confirm::examine(&mut self.objective, &candidate)?;
         if diagnosis.proximity >= Proximity::Near {

@@ -12,13 +12,14 @@ mod schedule;
 
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
-use crate::objective::Objective;
+use crate::objective::{CALLS_PER_POINT, Objective};
 use crate::search::Costs;
+use crate::vector::elementwise::one_if_positive;
 use crate::vector::storage::index_of_largest;
 use crate::vector::{self, Vector, epsilon, max_norm, multiply, norm};
 use model::{Model, Request};
 use probe::{LENGTH_EXPONENTS, Probe};
-use ray::{Ray, Terrain};
+use ray::Rays;
 pub(crate) use schedule::Schedule;
 
 /// A minimum is confirmed if Newton's step moves no variable by more than `ε^0.45` of its size
@@ -40,6 +41,18 @@ const TRUNCATED_GAP_MARGIN: f64 = 100.0;
 /// A step of this share of a variable's size is too long for the model to speak of its end.
 const LONG_STEP: f64 = 0.01;
 
+/// A plateau is followed back along a measured line until the variables are this share of what
+/// they were.
+const NEAREST_ON_LINE: f64 = 1e-3;
+/// With many variables, a singular minimum is approached too slowly for the cost to vanish. It has
+/// dwindled at `ε^0.7` of the run's whole decrease, if it is under `√ε` too.
+const DWINDLED_EXPONENT: f64 = 0.7;
+
+/// Newton's steps towards the minimum of `xᵖ` shrink by `1 − 1/p`. On a runaway they do not.
+const SHRINKING: f64 = 0.95;
+/// A Newton step that leaves more than this share of a dwindled cost shows that it is singular.
+const SLOW_PROGRESS: f64 = 0.01;
+
 /// A point to examine, and what the run knows of it.
 pub(crate) struct Candidate<'a, P> {
     pub x: &'a P,
@@ -53,6 +66,8 @@ pub(crate) struct Candidate<'a, P> {
     /// Whether the gradient has fallen to the default aim.
     pub is_gradient_small: bool,
     pub is_start: bool,
+    /// The length of the Newton step that led here, or ∞.
+    pub last_length: f64,
 }
 
 /// How near Newton's step puts a minimum.
@@ -76,14 +91,21 @@ pub(crate) struct Diagnosis<P> {
     pub proximity: Proximity,
     /// The longest move of a variable in Newton's step, over its size.
     pub distance: f64,
+    /// The norm of that step, in the user's variables.
+    pub length: f64,
     /// A bound on the decrease that is left, if the model can give one.
     pub gap: Option<f64>,
     /// The rounding error of the cost.
     pub rounding: f64,
     /// Whether the gradient is no larger than its noise.
     pub is_noise: bool,
+    /// With many variables, a second model costs much and adds little. The minimum is then confirmed
+    /// if Newton's step ends at a cost above this.
+    pub final_above: f64,
     /// Whether the step would make some variable much larger.
     pub is_outward: bool,
+    /// Whether the cost falls as all the variables grow.
+    runs_off: bool,
     model: Model<P>,
     sizes: P,
     position: P,
@@ -95,6 +117,10 @@ pub(crate) enum Survey<P> {
     Lower(P, f64),
     /// The variables run off, the one with this index the most.
     Runaway(Option<usize>),
+    /// The cost is the same all around, so nothing puts a minimum here.
+    Featureless,
+    /// The budget is spent.
+    Unfinished,
     Nothing,
 }
 
@@ -108,14 +134,19 @@ where
     F: ArgminFloat,
 {
     let (eps, resolution) = (epsilon::<F>(), Costs::new(at.cost).resolution::<F>());
-    let mut probe = Probe::new(objective, (at.x, at.gradient), at.extent)?;
+    let mut probe = Probe::new(
+        objective,
+        (at.x, at.gradient),
+        at.extent,
+        at.is_gradient_small,
+    )?;
     let longest_probe = eps.powf(LENGTH_EXPONENTS[LENGTH_EXPONENTS.len() - 1]);
     let request = Request {
         gradient: at.gradient,
         harmless_slope: resolution / longest_probe * (norm(&probe.sizes) / at.extent).min(1.0),
         is_start: at.is_start,
     };
-    let model = Model::measure(&mut probe, &request)?;
+    let mut model = Model::measure(&mut probe, &request)?;
     let (position, own_stiffness, sizes) = (probe.position(), probe.own_stiffness, probe.sizes);
 
     // Rounding x moves each term of the cost by √(term·curvature)·ε.
@@ -127,20 +158,34 @@ where
     let growth = max_norm(&vector::at_least(&model.step.mul(&position), 0.0));
 
     let gains_nothing = decrease <= rounding + resolution;
-    let has_vanished = at.is_gradient_small
-        && decrease.max(cost) <= eps.powf(VANISHED_EXPONENT) * at.total_decrease;
-    // A variable that tends to zero never takes a step that is short beside itself.
-    let shrinks = growth <= LONG_STEP && norm(&model.step.mul(&sizes)) <= singular * at.extent;
     let is_accurate = distance <= accuracy
         && (gains_nothing
             || own_stiffness == 0.0
             || decrease <= accuracy * accuracy * own_stiffness);
+    let is_tiny = |exponent| {
+        at.is_gradient_small && !model.is_rough && cost <= eps.powf(exponent) * at.total_decrease
+    };
+    // A cost also tends to zero as the variables run off, but then it goes on falling outward.
+    let runs_off = is_tiny(DWINDLED_EXPONENT) && !is_accurate && falls_outward(objective, at)?;
+    let has_vanished = is_tiny(VANISHED_EXPONENT) && decrease >= SLOW_PROGRESS * cost;
+    let has_dwindled =
+        is_tiny(DWINDLED_EXPONENT) && cost <= eps.sqrt() && !model.is_exhaustive && !runs_off;
+    if runs_off {
+        model.doubtful = Some(position.clone());
+    }
+    // A variable that tends to zero never takes a step that is short beside itself.
+    let length = norm(&model.step.mul(&sizes));
+    let shrinks =
+        growth <= LONG_STEP && length <= (singular * at.extent).min(SHRINKING * at.last_length);
     let is_believed = CURVATURE_MARGIN * model.gradient_norm <= model.softest;
     let proximity = match () {
         () if model.is_rough => Proximity::Far,
+        () if runs_off => Proximity::Level,
         () if is_accurate && (is_believed || model.is_truncated) => Proximity::There,
         () if is_accurate => Proximity::Close,
-        () if (gains_nothing || has_vanished) && (distance <= singular || shrinks) => {
+        () if (gains_nothing || has_vanished || has_dwindled && !model.is_stored)
+            && (distance <= singular || shrinks) =>
+        {
             Proximity::Near
         }
         () if gains_nothing || has_vanished => Proximity::Level,
@@ -155,14 +200,42 @@ where
     Ok(Diagnosis {
         proximity,
         distance,
+        length,
         gap: (bounds_gap || proximity >= Proximity::Near).then_some(margin * decrease),
         rounding,
         is_noise: !model.is_rough && model.gradient_norm <= CURVATURE_MARGIN * model.noise,
-        is_outward: growth > LONG_STEP,
+        final_above: match () {
+            () if !model.is_stored && proximity >= Proximity::Near => f64::NEG_INFINITY,
+            () if has_dwindled && !model.is_stored => SLOW_PROGRESS * at.cost,
+            () if has_dwindled && model.doubtful.is_some() => {
+                (1.0 - SLOW_PROGRESS.sqrt()) * at.cost
+            }
+            () => f64::INFINITY,
+        },
+        is_outward: growth > LONG_STEP || runs_off,
+        runs_off,
         model,
         sizes,
         position,
     })
+}
+
+fn falls_outward<O, P, F>(objective: &mut Objective<O, P>, at: &Candidate<P>) -> Result<bool, Error>
+where
+    O: CostFunction<Param = P, Output = F>,
+    P: Vector<F>,
+    F: ArgminFloat,
+{
+    let mut rays = Rays {
+        objective,
+        x: at.x,
+        cost: at.cost,
+        rounding: -f64::MIN_POSITIVE,
+        ceiling: f64::NEG_INFINITY,
+        lower: None,
+    };
+    // Towards a minimum at the origin, it is enough that the point has shrunk.
+    Ok(norm(at.x) > LONG_STEP * at.extent && rays.never_rises(at.x)?)
 }
 
 impl<P> Diagnosis<P> {
@@ -188,6 +261,11 @@ impl<P> Diagnosis<P> {
         self.model.step.mul(&self.sizes)
     }
 
+    /// The decrease that it predicts.
+    pub fn decrease(&self) -> f64 {
+        self.model.decrease
+    }
+
     /// The variable that the step moves the most for its size.
     pub fn leading_variable<F: ArgminFloat>(&self) -> Option<usize>
     where
@@ -209,30 +287,58 @@ impl<P> Diagnosis<P> {
         F: ArgminFloat,
     {
         let direction = match self.proximity {
-            Proximity::Level => Some(self.model.step.clone()),
+            Proximity::Level if !self.runs_off => Some(self.model.step.clone()),
             _ => self.model.doubtful.take(),
         };
-        let Some(mut outward) = direction.filter(|direction| norm(direction) > 0.0) else {
+        let Some(mut direction) = direction.filter(|direction| norm(direction) > 0.0) else {
             return Ok(Survey::Nothing);
         };
-        let variable = index_of_largest::<P, F>(&outward);
-        let side = vector::dot(&outward, &self.position).signum();
-        vector::scale(side / max_norm(&outward), &mut outward);
-        multiply(&mut outward, &self.sizes);
-
-        let ray = Ray {
+        let variable = index_of_largest::<P, F>(&direction);
+        vector::scale(max_norm(&direction).recip(), &mut direction);
+        let mut rays = Rays {
             objective,
             x,
             cost,
-            outward,
             // The direction is good to √ε, so it keeps that much of the stiff ones.
             rounding: self.rounding + epsilon::<F>() * self.model.stiffest,
-            least_gain: self.rounding + Costs::new(cost).resolution::<F>(),
+            ceiling: cost
+                - self.rounding
+                - if self.proximity == Proximity::Level {
+                    0.0
+                } else {
+                    Costs::new(cost).resolution::<F>()
+                },
+            lower: None,
         };
-        Ok(match ray.survey()? {
-            Terrain::Lower(point, cost) => Survey::Lower(point, cost),
-            Terrain::Asymptote => Survey::Runaway(variable),
-            Terrain::Floor => Survey::Nothing,
+        let is_level = rays.look_around(&direction.mul(&self.sizes))?;
+
+        // Variables that run off either grow in proportion, or along a line. The first can be
+        // followed back exactly, and the second only as far as its direction is known.
+        let mut is_asymptote = false;
+        let share = vector::dot(&direction, &self.position) / norm(&direction).powi(2);
+        if rays.lower.is_none() && share != 0.0 {
+            vector::scale(share, &mut direction);
+            let mut part = one_if_positive(
+                &vector::scaled(2.0, &direction)
+                    .sub(&self.position)
+                    .mul(&self.position),
+            );
+            multiply(&mut part, x);
+            if norm(&part) > 0.0 && rays.never_rises(&part)? {
+                is_asymptote = rays.is_asymptote(&part, ROUNDINGS * epsilon::<F>())?;
+            } else {
+                multiply(&mut direction, &self.sizes);
+                is_asymptote = rays.never_rises(&direction)?
+                    && rays.is_asymptote(&direction, NEAREST_ON_LINE)?;
+            }
+        }
+        Ok(match rays.lower {
+            Some(point) => Survey::Lower(point, rays.ceiling),
+            None if rays.objective.allowance() < CALLS_PER_POINT => Survey::Unfinished,
+            None if is_asymptote => Survey::Runaway(variable),
+            // Nothing is lower than a loss of zero, but a model far from its data is flat too.
+            None if is_level && self.model.stiffest == 0.0 && cost != 0.0 => Survey::Featureless,
+            None => Survey::Nothing,
         })
     }
 }

@@ -24,6 +24,9 @@ const AGREEMENT: f64 = 0.25;
 /// A curvature that grows by this with the probe's length belongs to a higher power.
 const HIGHER_POWER: f64 = 30.0;
 
+/// Jitter under `ε^0.75` of the stiffest curvature is the rounding of a long sum. A kink's is √ε.
+const ROUNDING_EXPONENT: f64 = 0.75;
+
 /// What the probes found.
 pub(super) struct Model<P> {
     /// Newton's step, with each curvature taken by its magnitude.
@@ -40,6 +43,10 @@ pub(super) struct Model<P> {
     pub doubtful: Option<P>,
     /// Whether the gradient jumps, as at a kink, or is not finite nearby.
     pub is_rough: bool,
+    /// Whether the variables are so few that it spans them all.
+    pub is_exhaustive: bool,
+    /// Whether it kept its directions.
+    pub is_stored: bool,
     /// Whether the directions ran out before the gradient was explained.
     pub is_truncated: bool,
 }
@@ -88,12 +95,14 @@ impl<P> Model<P> {
         let model = Self {
             step: residual.zero_like(),
             decrease: 0.0,
-            stiffest: 0.0,
+            stiffest: probe.own_stiffness,
             softest: f64::INFINITY,
             gradient_norm: norm(&residual),
             noise: 0.0,
             doubtful: None,
             is_rough: false,
+            is_exhaustive: false,
+            is_stored: probe.objective.dimension <= STORED_UP_TO,
             is_truncated: false,
         };
         let mut builder = Builder {
@@ -120,19 +129,24 @@ where
             Some(_) => vector::count_positive(&self.probe.sizes) as usize,
             None => self.probe.objective.dimension,
         };
-        let is_stored = self.probe.objective.dimension <= STORED_UP_TO;
+        let is_stored = self.model.is_stored;
         let effort = MIN_EFFORT.max(self.probe.objective.calls / CALLS_PER_DIRECTION) as usize;
         let most = if is_stored || free == 0 { free } else { effort };
+        self.model.is_exhaustive = free <= EXHAUSTIVE_UP_TO;
         let least = match () {
-            () if free <= EXHAUSTIVE_UP_TO => free,
+            () if self.model.is_exhaustive => free,
             () if request.is_start && is_stored => MIN_EFFORT as usize,
+            () if is_stored => (self.probe.objective.calls / CALLS_PER_DIRECTION).max(2) as usize,
             () => 2,
         };
 
         let (mut next, mut spares) = (residual.clone(), 0);
         for count in 0..most {
             let mut u = next;
-            if norm(&residual) > EXPLAINED * self.model.noise {
+            let left = norm(&residual);
+            if left > EXPLAINED * self.model.noise
+                || (is_stored && count < least && left > epsilon::<F>().sqrt() * self.model.noise)
+            {
                 self.conjugate(&mut u);
             } else if count < least
                 && let Some(spare) = self.spare_direction(u, &mut spares, free)
@@ -188,8 +202,9 @@ where
             // A slope no larger than the gradient's own jitter says nothing of a minimum.
             let jitter = (CLEAR * axis.length * curvature).max(model.noise);
             if slope.abs() <= jitter {
-                let is_rounding =
-                    slope.abs() <= CLEAR * epsilon::<F>() * model.stiffest.max(model.gradient_norm);
+                let is_rounding = slope.abs()
+                    <= epsilon::<F>().powf(ROUNDING_EXPONENT)
+                        * model.stiffest.max(model.gradient_norm);
                 model.is_rough |= slope.abs() > harmless_slope && !is_rounding;
                 slope = if model.is_rough { slope } else { 0.0 };
             }

@@ -12,10 +12,6 @@ use crate::objective::Objective;
 use crate::vector::storage::slice_mut;
 use crate::vector::{self, Vector, elementwise, epsilon, multiply, norm};
 
-/// A variable near zero has no size of its own. It gets this share of the size at which the
-/// stiffest variable would matter as much as the others do.
-const FLOOR_SHARE: f64 = 0.1;
-
 /// The lengths of the probes, as powers of ε. The first balances the truncation error of a forward
 /// difference against rounding. The others are for a gradient with more noise than that.
 pub(super) const LENGTH_EXPONENTS: [f64; 4] = [0.5, 0.375, 0.25, 0.125];
@@ -46,6 +42,7 @@ where
         objective: &'a mut Objective<'o, O, P>,
         (x, g): (&'a P, &'a P),
         extent: f64,
+        is_gradient_small: bool,
     ) -> Result<Self, Error> {
         let (mut gradient, mut sizes) =
             (objective.smooth_gradient_at((x, g))?, vector::magnitudes(x));
@@ -81,13 +78,15 @@ where
                 probe.floor = norm(&response) / plain;
             }
         }
-        // A point that has shrunk to nothing keeps a trace of the size that it had.
+        // A point that has shrunk to nothing keeps a trace of the size that it had, unless its
+        // gradient shows that the start was only very far away.
         probe.floor = match overall {
             0.0 if extent == 0.0 => 1.0,
             0.0 => length * extent,
-            _ => probe.floor * (length * extent / overall).max(1.0),
+            _ if is_gradient_small => probe.floor * (length * extent / overall).max(1.0),
+            _ => probe.floor,
         };
-        probe.floor = (FLOOR_SHARE * probe.floor).clamp(vector::smallest::<F>(), f64::MAX);
+        probe.floor = probe.floor.clamp(vector::smallest::<F>(), f64::MAX);
 
         probe.sizes = vector::at_least(&probe.sizes, probe.floor);
         if let (Some(domain), Some(free)) = (probe.objective.domain, free) {

@@ -17,8 +17,16 @@ use crate::vector::{self, Vector};
 use sweeps::Sweeps;
 use two_loop::TwoLoop;
 
-/// Twice as many pairs save few evaluations, and double the overhead.
-const DEFAULT_MEMORY: usize = 10;
+/// The memory that a run starts with. More pairs save a short run few evaluations, and old pairs
+/// mislead where the curvature keeps falling.
+const FIRST_MEMORY: usize = 10;
+/// A long run is ill-conditioned, and there a long memory can halve the evaluations. So it grows
+/// to one pair for this many iterations,
+const ITERATIONS_PER_PAIR: u64 = 4;
+/// up to this many pairs, whose products with each other then take as long as the sweeps,
+const MAX_MEMORY: usize = 60;
+/// and this many bytes in `f64`.
+const MAX_BYTES: usize = 256 * 1024;
 
 /// Pairs in `f32` halve the time of the sweeps, which matters from this many variables.
 const SINGLE_PRECISION_FROM: usize = 512;
@@ -60,9 +68,14 @@ pub(crate) struct Options {
 }
 
 impl Options {
-    /// The number of pairs to keep. n pairs already span the space, so a tiny problem gets fewer.
+    /// The number of pairs to keep. n pairs already span the space, so a tiny problem starts with
+    /// fewer.
     fn memory<P>(&self, at: &Iterate<P>) -> usize {
-        self.memory.unwrap_or(DEFAULT_MEMORY.min(2 * at.dimension))
+        self.memory.unwrap_or_else(|| {
+            let first = FIRST_MEMORY.min(2 * at.dimension);
+            let most = MAX_MEMORY.min(MAX_BYTES / (2 * size_of::<f64>() * at.dimension));
+            first.max(most.min((at.index / ITERATIONS_PER_PAIR) as usize))
+        })
     }
 }
 
@@ -73,7 +86,8 @@ impl<P> Default for Lbfgs<P> {
 }
 
 impl<P> Lbfgs<P> {
-    /// The rule with the diagonal, the conjugation, and 10 pairs (2n for n < 5 variables).
+    /// The rule with the diagonal, the conjugation, and 10 pairs (2n for n < 5 variables). In a
+    /// long run the memory grows, to at most 60 pairs and 256 KiB, so not at all from 1,500 variables.
     pub fn new() -> Self {
         Self {
             options: Options {
@@ -87,7 +101,7 @@ impl<P> Lbfgs<P> {
         }
     }
 
-    /// Sets the number of pairs to remember.
+    /// Fixes the number of pairs to remember.
     ///
     /// # Errors
     ///
@@ -121,15 +135,23 @@ impl<P> Lbfgs<P> {
         at: &Iterate<P>,
         options: Options,
         empty: impl FnOnce() -> History<P>,
-    ) where
+    ) -> Result<(), Error>
+    where
         P: Vector<F>,
     {
         // A rule of the user's may hold this one, and skip it, ask it twice or not restart it.
         let last_index = self.last_index.replace(at.index);
         let is_consecutive = last_index.is_some_and(|last| last.wrapping_add(1) == at.index);
         if self.history.is_some() && !(is_consecutive && self.step.is_some()) {
-            self.history.take_if(|pairs| !pairs.fits(at));
-            self.step = None;
+            let is_from_file = self.step.take().is_none();
+            let misfit = self
+                .history
+                .take_if(|pairs| !pairs.has_dimension(at.dimension));
+            if misfit.is_some() && is_from_file {
+                return Err(invalid(
+                    "the stored L-BFGS history has another length than the parameter".into(),
+                ));
+            }
         }
         let has_pair = last_index != Some(at.index) && at.secant.scale().is_some();
         if let Some(previous) = at.previous().filter(|_| has_pair) {
@@ -137,12 +159,13 @@ impl<P> Lbfgs<P> {
                 .get_or_insert_with(empty)
                 .update(previous, at, options, is_consecutive);
         }
+        Ok(())
     }
 }
 
 impl<O, P: Vector<F>, F: ArgminFloat> StepRule<O, P, F> for Lbfgs<P> {
     fn propose(&mut self, _: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
-        self.update(at, self.options, || History::new(at.param));
+        self.update(at, self.options, || History::new(at.param))?;
         let Some(history) = &mut self.history else {
             return Ok(Step::steepest_descent(at.scale));
         };
@@ -171,7 +194,7 @@ where
             diagonal: false,
             ..rule.options
         };
-        rule.update(at, options, || History::Generic(TwoLoop::default()));
+        rule.update(at, options, || History::Generic(TwoLoop::default()))?;
         if let Some(History::Generic(history)) = &rule.history
             && let Some(newest) = history.pairs.front()
             && let squares = vector::dot(&newest.y, &precondition(problem, at, &newest.y)?)
@@ -218,16 +241,14 @@ impl<P> History<P> {
         }
     }
 
-    /// Whether the pairs can serve `at`. They may come from a file, or from another run.
-    fn fits<F: ArgminFloat>(&self, at: &Iterate<P>) -> bool
+    fn has_dimension<F: ArgminFloat>(&self, dimension: usize) -> bool
     where
         P: Vector<F>,
     {
-        let dimension = slice::<P, F>(at.param).map(<[F]>::len);
         match self {
-            Self::Generic(pairs) => pairs.has_dimension(at.dimension),
-            Self::Double(pairs) => dimension == pairs.dimension(),
-            Self::Single(pairs) => dimension == pairs.dimension(),
+            Self::Generic(pairs) => pairs.has_dimension(dimension),
+            Self::Double(pairs) => pairs.dimension() == Some(dimension),
+            Self::Single(pairs) => pairs.dimension() == Some(dimension),
         }
     }
 
@@ -247,18 +268,18 @@ impl<P> History<P> {
         if !is_single::<F>() && at.dimension >= SINGLE_PRECISION_FROM {
             self.choose_precision(memory);
         }
-        let points = [x0, g0, at.param, at.gradient].map(|v| slice::<P, F>(v).unwrap_or_default());
-        match self {
-            Self::Generic(pairs) => {
+        match (self, [x0, g0, at.param, at.gradient].map(slice::<P, F>)) {
+            (Self::Generic(pairs), _) => {
                 let (p, y) = (at.param.sub(x0), at.gradient.sub(g0));
                 pairs.update((&p, &y), &at.secant, options, memory);
             }
-            Self::Double(pairs) => {
-                pairs.update(points, &at.secant, options, memory, is_consecutive)
+            (Self::Double(pairs), [Some(x0), Some(g0), Some(x), Some(g)]) => {
+                pairs.update([x0, g0, x, g], &at.secant, options, memory, is_consecutive);
             }
-            Self::Single(pairs) => {
-                pairs.update(points, &at.secant, options, memory, is_consecutive)
+            (Self::Single(pairs), [Some(x0), Some(g0), Some(x), Some(g)]) => {
+                pairs.update([x0, g0, x, g], &at.secant, options, memory, is_consecutive);
             }
+            _ => {}
         }
     }
 
