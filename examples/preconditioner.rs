@@ -1,8 +1,8 @@
 //! A nonlinear energy on a grid, with a multigrid V-cycle as the preconditioner. The evaluations
 //! then hardly grow with the grid.
 //!
-//! The run without it stops once it has spent ten times as many. To let it finish:
-//! `cargo run --release --example preconditioner -- full`.
+//! Run it with `--release`. The run without the preconditioner stops once it has spent ten times as
+//! many evaluations, unless you give the argument `full`.
 
 use argmin::core::{CostFunction, Error, Executor, Gradient, IterState, Solver};
 use argmin_curve_search::{CurveDescent, Outcome, Preconditioner};
