@@ -2,7 +2,7 @@
 //! then hardly grow with the grid.
 //!
 //! Run it with `--release`. The run without the preconditioner stops once it has spent ten times as
-//! many evaluations, unless you give the argument `full`.
+//! many evaluations, unless you give the argument `full`. The argument `bounded` adds an obstacle.
 
 use argmin::core::{CostFunction, Error, Executor, Gradient, IterState, Solver};
 use argmin_curve_search::{CurveDescent, Outcome, Preconditioner};
@@ -81,15 +81,18 @@ struct Energy {
 }
 
 impl Energy {
-    /// The energy, and its minimiser: the charge is made to hold a chosen potential.
-    fn with_minimiser(width: usize) -> (Self, Field) {
+    /// The energy, and its minimiser: the charge is made to hold a chosen potential, and to
+    /// press it against the `ceiling` where it touches that.
+    fn with_minimiser(width: usize, ceiling: f64) -> (Self, Field) {
         let (grid, h) = (Grid { width }, 1.0 / (width + 1) as f64);
         let potential = |k| {
             let [x, y] = [k % width, k / width].map(|i| (i + 1) as f64 * h);
-            40.0 * x * (1.0 - x) * y * (1.0 - y) * (1.0 + (7.0 * x * y).sin())
+            (40.0 * x * (1.0 - x) * y * (1.0 - y) * (1.0 + (7.0 * x * y).sin())).min(ceiling)
         };
         let u: Field = (0..grid.points()).map(potential).collect();
-        let charge = (0..u.len()).map(|k| grid.laplacian(&u, k) / (h * h) + u[k].sinh());
+        let pressure = |k: usize| if u[k] == ceiling { 100.0 } else { 0.0 };
+        let charge =
+            (0..u.len()).map(|k| grid.laplacian(&u, k) / (h * h) + u[k].sinh() + pressure(k));
         let (cell_area, charge) = (h * h, charge.collect());
         (
             Self {
@@ -135,11 +138,18 @@ impl Preconditioner for Energy {
 }
 
 /// Prints a row of the table, and returns the number of costs and gradients.
-fn solve<R>(name: &str, width: usize, solver: CurveDescent<R>) -> Result<u64, Error>
+fn solve<R>(
+    name: &str,
+    (width, ceiling): (usize, f64),
+    mut solver: CurveDescent<R>,
+) -> Result<u64, Error>
 where
     CurveDescent<R>: Solver<Energy, State>,
 {
-    let (energy, minimiser) = Energy::with_minimiser(width);
+    let (energy, minimiser) = Energy::with_minimiser(width, ceiling);
+    if ceiling.is_finite() {
+        solver = solver.with_uniform_bounds(f64::NEG_INFINITY, ceiling)?;
+    }
     let variables = minimiser.len();
     let result = Executor::new(energy, solver)
         .configure(|state| state.param(vec![0.0; variables]))
@@ -157,28 +167,32 @@ where
 }
 
 fn main() -> Result<(), Error> {
-    let is_full = std::env::args().any(|argument| argument == "full");
+    let has = |word| std::env::args().any(|argument| argument == word);
+    let ceiling = if has("bounded") { 4.0 } else { f64::INFINITY };
     println!("variables preconditioner evaluations V-cycles    error outcome");
     let mut counts = Vec::new();
     // Each width halves down to a handful of points.
     for width in [31, 95, 319] {
         let with = solve(
             "V-cycle",
-            width,
+            (width, ceiling),
             CurveDescent::lbfgs().with_preconditioner(),
         )?;
         // A run stops a point's two calls short of its budget at most.
-        let budget = if is_full { u64::MAX } else { 10 * with + 3 };
+        let budget = if has("full") { u64::MAX } else { 10 * with + 3 };
         let without = solve(
             "none",
-            width,
+            (width, ceiling),
             CurveDescent::lbfgs().with_max_evaluations(budget)?,
         )?;
         counts.push((with, without));
     }
 
     let ((coarsest, _), (finest, without)) = (counts[0], counts[2]);
-    assert!(2 * finest < 3 * coarsest, "the evaluations grew by half");
-    assert!(10 * finest < without, "the gain is under tenfold");
+    // The V-cycle knows nothing of an obstacle, so it promises less there.
+    if !has("bounded") {
+        assert!(2 * finest < 3 * coarsest, "the evaluations grew by half");
+        assert!(10 * finest < without, "the gain is under tenfold");
+    }
     Ok(())
 }
