@@ -15,6 +15,7 @@ mod line_search;
 mod newtypes;
 mod paper;
 mod paths;
+mod preconditioner;
 mod presets;
 mod properties;
 mod reuse;
