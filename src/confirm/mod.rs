@@ -72,7 +72,16 @@ impl<'a, P> Candidate<'a, P> {
     where
         P: Vector<F>,
     {
-        Self { x, gradient, cost, extent: norm(x), total_decrease: 0.0, is_gradient_small: false, is_start: false, last_length: f64::INFINITY }
+        Self {
+            x,
+            gradient,
+            cost,
+            extent: norm(x),
+            total_decrease: 0.0,
+            is_gradient_small: false,
+            is_start: false,
+            last_length: f64::INFINITY,
+        }
     }
 }
 
@@ -113,6 +122,7 @@ pub(crate) struct Diagnosis<P> {
     /// Whether the cost falls as all the variables grow.
     runs_off: bool,
     model: Model<P>,
+    step: P,
     sizes: P,
     position: P,
 }
@@ -140,6 +150,7 @@ where
         is_start: at.is_start,
     };
     let mut model = Model::measure(&mut probe, &request)?;
+    let step = model.step.take().unwrap_or_else(|| at.x.zero_like());
     let (position, own_stiffness, sizes) = (probe.position(), probe.own_stiffness, probe.sizes);
 
     // Rounding x moves each term of the cost by √(term·curvature)·ε.
@@ -147,8 +158,8 @@ where
     let rounding = ROUNDINGS * eps * (cost + cost.sqrt() * stiffest.sqrt() + eps * stiffest)
         + vector::smallest::<F>();
     let (accuracy, singular) = (eps.powf(ACCURACY_EXPONENT), eps.powf(SINGULAR_EXPONENT));
-    let (distance, decrease) = (max_norm(&model.step), model.decrease);
-    let growth = max_norm(&vector::at_least(&model.step.mul(&position), 0.0));
+    let (distance, decrease) = (max_norm(&step), model.decrease);
+    let growth = max_norm(&vector::at_least(&step.mul(&position), 0.0));
 
     let gains_nothing = decrease <= rounding + resolution;
     let is_accurate = distance <= accuracy
@@ -159,7 +170,10 @@ where
         at.is_gradient_small && !model.is_rough && cost <= eps.powf(exponent) * at.total_decrease
     };
     // A cost also tends to zero as the variables run off, but then it goes on falling outward.
-    let runs_off = is_tiny(DWINDLED_EXPONENT) && !is_accurate && norm(at.x) > LONG_STEP * at.extent && survey::falls_outward(objective, at.x, at.cost)?;
+    let runs_off = is_tiny(DWINDLED_EXPONENT)
+        && !is_accurate
+        && norm(at.x) > LONG_STEP * at.extent
+        && survey::falls_outward(objective, at.x, at.cost)?;
     let has_vanished = is_tiny(VANISHED_EXPONENT) && decrease >= SLOW_PROGRESS * cost;
     let has_dwindled =
         is_tiny(DWINDLED_EXPONENT) && cost <= eps.sqrt() && !model.is_exhaustive && !runs_off;
@@ -167,9 +181,10 @@ where
         model.doubtful = Some(position.clone());
     }
     // A variable that tends to zero never takes a step that is short beside itself.
-    let length = norm(&model.step.mul(&sizes));
-    let shrinks = !model.has_endless_slope &&
-        growth <= LONG_STEP && length <= (singular * at.extent).min(SHRINKING * at.last_length);
+    let length = norm(&step.mul(&sizes));
+    let shrinks = !model.has_endless_slope
+        && growth <= LONG_STEP
+        && length <= (singular * at.extent).min(SHRINKING * at.last_length);
     let is_believed = CURVATURE_MARGIN * model.gradient_norm <= model.softest;
     let proximity = match () {
         () if model.is_rough => Proximity::Far,
@@ -208,32 +223,19 @@ where
         is_outward: growth > LONG_STEP || runs_off,
         runs_off,
         model,
+        step,
         sizes,
         position,
     })
 }
 
 impl<P> Diagnosis<P> {
-    pub fn debug(&self) -> String {
-        let m = &self.model;
-        format!(
-            "dec={:.1e} stiff={:.1e} soft={:.1e} g={:.1e} noise={:.1e} doubt={} rough={} trunc={}",
-            m.decrease,
-            m.stiffest,
-            m.softest,
-            m.gradient_norm,
-            m.noise,
-            m.doubtful.is_some(),
-            m.is_rough,
-            m.is_truncated
-        )
-    }
     /// Newton's step, in the user's variables.
     pub fn step<F: ArgminFloat>(&self) -> P
     where
         P: Vector<F>,
     {
-        self.model.step.mul(&self.sizes)
+        self.step.mul(&self.sizes)
     }
 
     /// The decrease that it predicts.
@@ -251,6 +253,6 @@ impl<P> Diagnosis<P> {
     where
         P: Vector<F>,
     {
-        index_of_largest::<P, F>(&self.model.step)
+        index_of_largest::<P, F>(&self.step)
     }
 }

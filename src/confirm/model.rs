@@ -29,8 +29,8 @@ const ROUNDING_EXPONENT: f64 = 0.75;
 
 /// What the probes found.
 pub(super) struct Model<P> {
-    /// Newton's step, with each curvature taken by its magnitude.
-    pub step: P,
+    /// Newton's step, with each curvature taken by its magnitude; `None` while it is zero.
+    pub step: Option<P>,
     /// The decrease of cost that it predicts.
     pub decrease: f64,
     /// The largest and the least positive curvature.
@@ -60,8 +60,8 @@ struct Axis<P> {
     product: P,
     /// `uᵀH·u`.
     curvature: f64,
-    /// The length of the probe.
-    length: f64,
+    /// The largest change of slope that a probe met.
+    signal: f64,
     /// Whether the curvature stands clear of the noise.
     is_measured: bool,
 }
@@ -95,7 +95,7 @@ impl<P> Model<P> {
     {
         let residual = request.gradient.mul(&probe.sizes);
         let model = Self {
-            step: residual.zero_like(),
+            step: None,
             decrease: 0.0,
             stiffest: probe.own_stiffness,
             softest: f64::INFINITY,
@@ -203,7 +203,11 @@ where
 
         if !axis.is_measured {
             // A slope no larger than the gradient's own jitter says nothing of a minimum.
-            let jitter = (CLEAR * axis.length * curvature).max(model.noise);
+            let jitter = if axis.signal > 0.0 {
+                CLEAR * axis.signal
+            } else {
+                model.noise
+            };
             if slope.abs() <= jitter {
                 let is_rounding = slope.abs()
                     <= epsilon::<F>().powf(ROUNDING_EXPONENT)
@@ -225,7 +229,8 @@ where
         if slope != 0.0 {
             let distance = (slope.abs() / curvature).min(longest);
             model.has_endless_slope |= !axis.is_measured && distance == longest;
-            blend(1.0, &mut model.step, -distance.copysign(slope), &axis.u);
+            let step = model.step.get_or_insert_with(|| axis.u.zero_like());
+            blend(1.0, step, -distance.copysign(slope), &axis.u);
             model.decrease += distance * (slope.abs() - 0.5 * curvature * distance);
         }
     }
@@ -238,8 +243,7 @@ where
         }
         vector::scale(length.recip(), &mut u);
 
-        // The least curvature so far, the index of its length, and the one before this.
-        let (mut least, mut previous) = (None::<(f64, usize)>, f64::NAN);
+        let (mut least, mut previous, mut signal) = (0.0, f64::NAN, 0.0_f64);
         for index in self.first_length..LENGTH_EXPONENTS.len() {
             let Some(mut axis) = self.probe_axis(u, index)? else {
                 return Ok(None);
@@ -250,20 +254,22 @@ where
             let curvature = axis.curvature;
             let has_grown = curvature.abs() > HIGHER_POWER * previous.abs() && previous != 0.0;
             let agrees = (curvature - previous).abs() < AGREEMENT * curvature.abs();
-            if agrees || (axis.length * curvature.abs() > CLEAR * self.model.noise && !has_grown) {
+            if agrees || (axis.signal > CLEAR * self.model.noise && !has_grown) {
                 self.first_length = index - usize::from(agrees);
                 self.model.stiffest = self.model.stiffest.max(norm(&axis.product));
                 axis.is_measured = true;
                 return Ok(Some(axis));
             }
 
-            if least.is_none_or(|(least, _)| curvature.abs() <= least || least == 0.0) {
-                least = Some((curvature.abs(), index));
-            }
+            // The least curvature is the one that noise and higher powers have inflated the least.
+            least = if least == 0.0 {
+                curvature.abs()
+            } else {
+                curvature.abs().min(least)
+            };
+            signal = signal.max(if has_grown { 0.0 } else { axis.signal });
             if has_grown || index + 1 == LENGTH_EXPONENTS.len() {
-                if let Some((curvature, index)) = least {
-                    (axis.curvature, axis.length) = (curvature, probe_length::<F>(index));
-                }
+                (axis.curvature, axis.signal) = (least, signal);
                 return Ok(Some(axis));
             }
             (previous, u) = (curvature, axis.u);
@@ -291,7 +297,7 @@ where
             u,
             product,
             curvature,
-            length,
+            signal: length * curvature.abs(),
             is_measured: false,
         }))
     }
@@ -299,11 +305,12 @@ where
     /// Probes the other way too. A smooth gradient changes alike on both sides, so the difference
     /// is noise, or a kink.
     fn measure_noise(&mut self, axis: &mut Axis<P>) -> Result<(), Error> {
-        let mut jitter = 0.0;
-        if let Some(mut other) = self.probe.product(&axis.u, -axis.length)? {
+        let (length, mut jitter) = (probe_length::<F>(0), 0.0);
+        if let Some(mut other) = self.probe.product(&axis.u, -length)? {
             blend(1.0, &mut other, -1.0, &axis.product);
             blend(1.0, &mut axis.product, 0.5, &other);
-            (jitter, axis.curvature) = (axis.length * norm(&other), dot(&axis.u, &axis.product));
+            (jitter, axis.curvature) = (length * norm(&other), dot(&axis.u, &axis.product));
+            axis.signal = length * axis.curvature.abs();
         }
         let rounding = epsilon::<F>() * norm(&axis.product).max(self.model.gradient_norm);
         self.model.noise = jitter.max(rounding);

@@ -16,6 +16,11 @@ use crate::vector::{self, Vector, elementwise, epsilon, multiply, norm};
 /// difference against rounding. The others are for a gradient with more noise than that.
 pub(super) const LENGTH_EXPONENTS: [f64; 4] = [0.5, 0.375, 0.25, 0.125];
 
+/// The floor under the sizes may make the problem this many times stiffer,
+const MAX_STIFFENING: f64 = 1e3;
+/// and is lowered up to this many times to that end.
+const MAX_FLOOR_ROUNDS: usize = 4;
+
 /// Takes gradients near a point.
 pub(super) struct Probe<'a, 'o, O, P: Clone> {
     pub objective: &'a mut Objective<'o, O, P>,
@@ -44,55 +49,91 @@ where
         extent: f64,
         is_gradient_small: bool,
     ) -> Result<Self, Error> {
-        let (mut gradient, mut sizes) =
-            (objective.smooth_gradient_at((x, g))?, vector::magnitudes(x));
+        let mut gradient = objective.smooth_gradient_at((x, g))?;
         let free = (objective.domain).map(|domain| domain.unpressed((x, g), &gradient));
-        if let Some(free) = &free {
-            multiply(&mut sizes, free);
+        if free.is_some() {
             // A slope that holds a variable on its bound may be infinite.
             gradient = Cow::Owned(finite(gradient.as_ref()));
         }
-        let overall = norm(&sizes);
-        let floor = overall / (objective.dimension as f64).sqrt();
+        let sizes = x.zero_like();
         let mut probe = Self {
             objective,
             x,
             gradient,
             sizes,
-            floor,
+            floor: 0.0,
             own_stiffness: 0.0,
         };
-
-        // The response to a relative move is largest in the variables of the smallest units. So the
-        // mean of |xᵢ|, weighted by it, is a size that is safe for all.
-        let length = epsilon::<F>().sqrt();
-        if overall > 0.0
-            && probe.objective.dimension > 1
-            && let Some(mut response) = probe.change(&vector::irregular(x, 0), length)?
-        {
-            free.iter().for_each(|free| multiply(&mut response, free));
-            let plain = norm(&response);
-            multiply(&mut response, &probe.sizes);
-            probe.own_stiffness = norm(&response) / length;
-            if probe.own_stiffness > 0.0 {
-                probe.floor = norm(&response) / plain;
-            }
-        }
-        // A point that has shrunk to nothing keeps a trace of the size that it had, unless its
-        // gradient shows that the start was only very far away.
-        probe.floor = match overall {
+        probe.set_floor(0.0, free.as_ref());
+        let overall = norm(&probe.sizes);
+        let least = epsilon::<F>().sqrt() * extent;
+        let floor = match overall {
             0.0 if extent == 0.0 => 1.0,
-            0.0 => length * extent,
-            _ if is_gradient_small => probe.floor * (length * extent / overall).max(1.0),
-            _ => probe.floor,
+            0.0 => least,
+            // A point that has shrunk to nothing keeps a trace of the size that it had, unless its
+            // gradient shows that the start was only very far away.
+            _ if is_gradient_small => probe.find_floor(free.as_ref())? * (least / overall).max(1.0),
+            _ => probe.find_floor(free.as_ref())?,
         };
-        probe.floor = probe.floor.clamp(vector::smallest::<F>(), f64::MAX);
-
-        probe.sizes = vector::at_least(&probe.sizes, probe.floor);
-        if let (Some(domain), Some(free)) = (probe.objective.domain, free) {
-            probe.sizes = domain.narrow_to_widths(probe.sizes.mul(&free));
-        }
+        probe.set_floor(floor.max(vector::smallest::<F>()), free.as_ref());
         Ok(probe)
+    }
+
+    fn set_floor(&mut self, floor: f64, free: Option<&P>) {
+        (self.floor, self.sizes) = (floor, self.x.clone());
+        vector::raise_magnitudes(&mut self.sizes, floor);
+        if let (Some(domain), Some(free)) = (self.objective.domain, free) {
+            self.sizes = domain.narrow_to_widths(self.sizes.mul(free));
+        }
+    }
+
+    /// A variable near zero has no size of its own. It gets the largest that makes no variable much
+    /// stiffer than they are in their own sizes, which the probe must have now.
+    fn find_floor(&mut self, free: Option<&P>) -> Result<f64, Error> {
+        let mut floor = norm(&self.sizes) / (self.objective.dimension as f64).sqrt();
+        let response = if self.objective.dimension > 1 {
+            self.respond(free)?
+        } else {
+            None
+        };
+        let Some([plain, scaled]) = response.filter(|[_, scaled]| *scaled > 0.0) else {
+            return Ok(floor);
+        };
+        // The response is largest in the variables of the smallest units, so the mean of |xᵢ|
+        // weighted by it is a first guess.
+        (floor, self.own_stiffness) = (scaled / plain, scaled);
+        let mut tiny = vector::filled(self.x, floor / MAX_STIFFENING.sqrt()).sub(&self.sizes);
+        free.inspect(|free| multiply(&mut tiny, free));
+        let rounds = if vector::count_positive(&tiny) > 0.0 {
+            MAX_FLOOR_ROUNDS
+        } else {
+            0
+        };
+        drop(tiny);
+        for _ in 0..rounds {
+            self.set_floor(floor, free);
+            let stiffening = self
+                .respond(free)?
+                .map_or(f64::INFINITY, |[_, raised]| raised / scaled);
+            if stiffening <= MAX_STIFFENING {
+                break;
+            }
+            floor *= stiffening.sqrt().recip().max(epsilon::<F>().powf(0.25));
+        }
+        Ok(floor)
+    }
+
+    /// The norms of the plain and the scaled gradient's change, per unit of an irregular step.
+    fn respond(&mut self, free: Option<&P>) -> Result<Option<[f64; 2]>, Error> {
+        let length = epsilon::<F>().sqrt();
+        Ok(self
+            .change(&vector::irregular(self.x, 0), length)?
+            .map(|mut response| {
+                free.inspect(|free| multiply(&mut response, free));
+                let plain = norm(&response);
+                multiply(&mut response, &self.sizes);
+                [plain / length, norm(&response) / length]
+            }))
     }
 
     /// `H·u` by a difference over `length`, forward or else backward. It is `None` where the

@@ -54,7 +54,12 @@ enum Shape {
 impl<P> Diagnosis<P> {
     /// Looks along a level step, or else along a flat or negative direction. `may_slide` allows a
     /// second examination, further along a level valley.
-    pub fn survey<O, F>(&mut self, objective: &mut Objective<O, P>, (x, cost): (&P, f64), may_slide: bool) -> Result<Survey<P>, Error>
+    pub fn survey<O, F>(
+        &mut self,
+        objective: &mut Objective<O, P>,
+        (x, cost): (&P, f64),
+        may_slide: bool,
+    ) -> Result<Survey<P>, Error>
     where
         O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
         P: Vector<F>,
@@ -62,7 +67,7 @@ impl<P> Diagnosis<P> {
     {
         let is_plateau = self.proximity == Proximity::Level;
         let direction = match is_plateau && !self.runs_off {
-            true => Some(self.model.step.clone()),
+            true => Some(self.step.clone()),
             false => self.model.doubtful.take(),
         };
         let Some(mut direction) = direction.filter(|direction| norm(direction) > 0.0) else {
@@ -71,7 +76,8 @@ impl<P> Diagnosis<P> {
         let variable = index_of_largest::<P, F>(&direction);
         vector::scale(max_norm(&direction).recip(), &mut direction);
         // A minimum is not given up for a gain that may be noise.
-        let least_gain = self.rounding + if is_plateau { 0.0 } else { Costs::new(cost).resolution::<F>() };
+        let noise = Costs::new(cost).resolution::<F>() + epsilon::<F>() * self.model.stiffest;
+        let least_gain = self.rounding + if is_plateau { 0.0 } else { noise };
         let mut rays = Rays {
             objective,
             x,
@@ -91,7 +97,8 @@ impl<P> Diagnosis<P> {
             vector::scale(share, &mut direction);
             let mut parts = SHARES_LEFT_OUT.into_iter().map(|share| {
                 let slack = vector::scaled(share, &vector::magnitudes(&self.position));
-                one_if_positive(&slack.sub(&vector::magnitudes(&direction.sub(&self.position)))).mul(x)
+                one_if_positive(&slack.sub(&vector::magnitudes(&direction.sub(&self.position))))
+                    .mul(x)
             });
             let mut is_proportional = false;
             while !is_proportional && let Some(part) = parts.next() {
@@ -120,14 +127,26 @@ impl<P> Diagnosis<P> {
 }
 
 /// Whether the cost goes on falling as all the variables grow.
-pub(super) fn falls_outward<O, P, F>(objective: &mut Objective<O, P>, x: &P, cost: f64) -> Result<bool, Error>
+pub(super) fn falls_outward<O, P, F>(
+    objective: &mut Objective<O, P>,
+    x: &P,
+    cost: f64,
+) -> Result<bool, Error>
 where
     O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
     P: Vector<F>,
     F: ArgminFloat,
 {
     let (rounding, ceiling) = (-f64::MIN_POSITIVE, f64::NEG_INFINITY);
-    Rays { objective, x, cost, rounding, ceiling, lower: None }.never_rises(x)
+    Rays {
+        objective,
+        x,
+        cost,
+        rounding,
+        ceiling,
+        lower: None,
+    }
+    .never_rises(x)
 }
 
 /// Tries points on lines through `x`, and keeps the lowest.
@@ -208,14 +227,19 @@ where
             inner /= 2.0;
             self.rise(part, inner - 1.0)?;
         }
-        Ok(if is_asymptote { Shape::Asymptote } else { Shape::Wall })
+        Ok(if is_asymptote {
+            Shape::Asymptote
+        } else {
+            Shape::Wall
+        })
     }
 
     /// Examines the point where the level valley along `part` comes nearest to the origin. A valley
     /// can turn into a ridge there, as where two terms of a model have merged.
     fn slide(&mut self, part: &P, least_gain: f64) -> Result<(), Error> {
         // The error of the direction makes even a level valley rise a little.
-        let is_level = self.rise(part, -SLIDE)? <= self.rounding + epsilon::<F>().powf(0.25) * self.cost.abs();
+        let is_level =
+            self.rise(part, -SLIDE)? <= self.rounding + epsilon::<F>().powf(0.25) * self.cost.abs();
         if !is_level || self.lower.is_some() || self.objective.allowance() <= CALLS_PER_POINT {
             return Ok(());
         }
@@ -224,7 +248,8 @@ where
         let gradient = self.objective.gradient(&x)?;
         if norm(&gradient).is_finite() {
             let mut there = examine(self.objective, &Candidate::alone(&x, &gradient, self.cost))?;
-            if let Survey::Lower(point, cost) = there.survey(self.objective, (&x, self.cost), false)?
+            if let Survey::Lower(point, cost) =
+                there.survey(self.objective, (&x, self.cost), false)?
                 && cost < self.cost - least_gain
             {
                 (self.ceiling, self.lower) = (cost, Some(point));

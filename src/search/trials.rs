@@ -57,7 +57,10 @@ where
         }
     }
 
-    pub fn is_projected(&self) -> bool { self.objective.domain.is_some() }
+    /// Whether bounds or a penalty project the trials.
+    pub fn is_projected(&self) -> bool {
+        self.objective.domain.is_some()
+    }
     pub fn count(&self) -> u64 {
         self.count
     }

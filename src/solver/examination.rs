@@ -85,17 +85,6 @@ where
             let mut found = self.diagnose(occasion, last_length)?;
             let lowest = self.run.costs.lowest;
             self.run.schedule.note_progress(lowest, found.rounding);
-            if std::env::var("TR").is_ok() {
-                eprintln!(
-                    "   check {:?} d={:.1e} R={:.1e} idle={} calls={} {}",
-                    found.proximity,
-                    found.distance,
-                    found.rounding,
-                    self.run.schedule.idle,
-                    self.objective.calls,
-                    found.debug()
-                );
-            }
             if self.is_minimum(&found, steps) {
                 return self.confirm(&mut found, occasion);
             }
@@ -181,11 +170,15 @@ where
         found: &mut Diagnosis<P>,
         occasion: Occasion,
     ) -> Result<Option<Stop>, Error> {
-        let farthest = LOST * self.run.start.size.max(1.0);
-        let is_lost = found.is_singular() && self.run.secant.point_norm > farthest;
+        let start = self.run.start.size;
+        let is_lost = found.is_singular()
+            && start > 0.0
+            && self.run.secant.point_norm > LOST * start.max(1.0);
         Ok(match self.survey(found, occasion)? {
             Break(stop) => stop,
-            Continue(()) if is_lost => Some(runaway(index_of_largest::<P, F>(current(self.state)?.0))),
+            Continue(()) if is_lost => {
+                Some(runaway(index_of_largest::<P, F>(current(self.state)?.0)))
+            }
             Continue(()) => Some(converged(found)),
         })
     }

@@ -183,8 +183,7 @@ impl Run {
     ) -> Result<Iterate<'a, P>, Error> {
         let (param, gradient) = current(state)?;
         let may_be_wild = objective.domain.is_some()
-            || self.secant.gradient_norm
-            <= epsilon::<F>().sqrt() * self.start.gradient
+            || self.secant.gradient_norm <= epsilon::<F>().sqrt() * self.start.gradient
             || wide(state.prev_cost - state.cost).abs() <= self.costs.resolution::<F>();
         let extent = self.start.extent(&self.secant).max(self.secant.step_norm);
         Ok(Iterate {

@@ -28,6 +28,14 @@ pub(crate) fn magnitudes<P: Vector<F>, F: ArgminFloat>(v: &P) -> P {
     P::max(v, &scaled(-1.0, v))
 }
 
+/// `vᵢ ← max(|vᵢ|, floor)`.
+pub(crate) fn raise_magnitudes<P: Vector<F>, F: ArgminFloat>(v: &mut P, floor: f64) {
+    match slice_mut::<P, F>(v) {
+        Some(v) => v.iter_mut().for_each(|v| *v = v.abs().max(narrow(floor))),
+        None => *v = at_least(&magnitudes(v), floor),
+    }
+}
+
 /// `max(vᵢ, floor)`.
 pub(crate) fn at_least<P: Vector<F>, F: ArgminFloat>(v: &P, floor: f64) -> P {
     P::max(v, &filled(v, floor))
@@ -51,6 +59,9 @@ pub(crate) fn one_if_positive<P: Vector<F>, F: ArgminFloat>(v: &P) -> P {
 
 /// The number of positive elements.
 pub(crate) fn count_positive<P: Vector<F>, F: ArgminFloat>(v: &P) -> f64 {
+    if let Some(v) = slice::<P, F>(v) {
+        return v.iter().filter(|&&v| v > F::zero()).count() as f64;
+    }
     let marks = one_if_positive(v);
     dot(&marks, &marks)
 }
