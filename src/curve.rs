@@ -154,13 +154,18 @@ impl<'a, P, C: CurveFamily> Curve<'a, P, C> {
         point
     }
 
-    /// `out ← x + a·d + b·s`.
-    pub(crate) fn write_point<F>(&self, [a, b]: [f64; 2], out: &mut P)
+    /// The coordinates of `a·d + b·s` in the basis.
+    pub(crate) fn coordinates(&self, [a, b]: [f64; 2]) -> [f64; 2] {
+        [0, 1].map(|k| a * self.tangent[k] + b * self.step[k])
+    }
+
+    /// `out ← x + a·d + b·s`, for the `weights` a and b.
+    pub(crate) fn write_point<F>(&self, weights: [f64; 2], out: &mut P)
     where
         P: Vector<F>,
         F: ArgminFloat,
     {
-        let [first, second] = [0, 1].map(|k| a * self.tangent[k] + b * self.step[k]);
+        let [first, second] = self.coordinates(weights);
         let (u, v) = &self.basis;
         vector::combine(out, self.origin, (first, u), (second, v));
     }

@@ -15,13 +15,17 @@ pub(crate) struct Objective<'a, O, P> {
     problem: &'a mut Problem<O>,
     pub dimension: usize,
     pub domain: Option<&'a Domain<'a, P>>,
-    /// The calls of the whole run. argmin's own counts start again after a checkpoint.
+    /// The calls of the whole run.
     pub calls: u64,
     pub budget: u64,
     /// Whether an error of the problem's counts as NaN.
     pub backs_off: bool,
     /// The latest error that did.
     pub last_error: Option<Error>,
+    /// The number of free variables at the latest gradient, if that came at no cost.
+    pub free_count: Option<f64>,
+    /// The calls that argmin has counted, which start again in each executor.
+    pub executor_calls: u64,
 }
 
 impl<'a, O, P> Objective<'a, O, P> {
@@ -35,6 +39,8 @@ impl<'a, O, P> Objective<'a, O, P> {
             budget: u64::MAX,
             backs_off: false,
             last_error: None,
+            free_count: None,
+            executor_calls: 0,
         }
     }
 
@@ -45,9 +51,9 @@ impl<'a, O, P> Objective<'a, O, P> {
 
     /// Hands the problem to a step rule, and charges the calls that it makes.
     pub fn lend<T>(&mut self, borrower: impl FnOnce(&mut Problem<O>) -> T) -> T {
-        let before = counted_by_argmin(self.problem);
         let result = borrower(self.problem);
-        self.calls += counted_by_argmin(self.problem).saturating_sub(before);
+        let before = std::mem::replace(&mut self.executor_calls, counted_by_argmin(self.problem));
+        self.calls += self.executor_calls.saturating_sub(before);
         result
     }
 
@@ -73,7 +79,7 @@ impl<'a, O, P> Objective<'a, O, P> {
     {
         let mut gradient = self.smooth_gradient(x)?;
         if let Some(domain) = self.domain {
-            domain.reduce(x, &mut gradient);
+            self.free_count = domain.reduce(x, &mut gradient);
         }
         Ok(gradient)
     }
@@ -148,6 +154,7 @@ impl<'a, O, P> Objective<'a, O, P> {
     #[inline(always)]
     fn charge<T>(&mut self, result: Result<T, Error>, nan: impl FnOnce() -> T) -> Result<T, Error> {
         self.calls += 1;
+        self.executor_calls += 1;
         match result {
             Err(error) if self.backs_off => {
                 self.last_error = Some(error);

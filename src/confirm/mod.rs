@@ -163,6 +163,7 @@ where
 
     let gains_nothing = decrease <= rounding + resolution;
     let is_accurate = distance <= accuracy
+        && decrease.is_finite()
         && (gains_nothing
             || own_stiffness == 0.0
             || decrease <= accuracy * accuracy * own_stiffness);

@@ -11,7 +11,7 @@ use argmin::core::ArgminFloat;
 use crate::vector::elementwise::one_if_positive;
 use crate::vector::simd::{Lanes, Window, sweep};
 use crate::vector::storage::{slice, slice_mut};
-use crate::vector::{self, Vector, dot, filled, narrow, wide};
+use crate::vector::{self, Operand, Vector, dot, filled, narrow, wide};
 use formulas::{Elements, Limits, Whole, whole};
 pub use settings::PerVariable;
 
@@ -46,58 +46,64 @@ impl<P> Domain<'_, P> {
         }
     }
 
-    /// Turns the smooth part's gradient `g` at `x` into the reduced gradient.
-    pub fn reduce<F: ArgminFloat>(&self, x: &P, g: &mut P)
+    /// Turns the smooth part's gradient `g` at `x` into the reduced gradient. The fast path counts
+    /// the free variables in the same pass.
+    pub fn reduce<F: ArgminFloat>(&self, x: &P, g: &mut P) -> Option<f64>
     where
         P: Vector<F>,
     {
         if let (Some(domain), Some(x), Some(g)) =
             (self.as_slices(), slice::<P, F>(x), slice_mut::<P, F>(g))
         {
-            sweep!(at in 0..x.len(), by 16, {
-                at.store(g, domain.load(at).reduce(&at.load(x), at.load(g)));
-            });
-        } else if !dot(g, g).is_nan() {
-            // A user's `max` may hide a NaN.
+            return Some(
+                sweep!(at in 0..x.len(), by 16, summing [free], {
+                    let (limits, x) = (domain.load(at), at.load(x));
+                    let reduced = limits.reduce(&x, at.load(g));
+                    at.store(g, reduced);
+                    free += limits.freedom(&x, &reduced).if_positive(1.0);
+                })[0],
+            );
+        }
+        // A user's `max` may hide a NaN.
+        if !dot(g, g).is_nan() {
             *g = self
                 .as_whole(x)
                 .reduce(&whole(x.clone()), whole(g.clone()))
                 .0;
         }
+        None
     }
 
-    /// Projects a `trial` of a search from `x`, and returns the slope `gᵀ(trial − x)` to it.
-    pub fn project<F: ArgminFloat>(&self, (x, g): (&P, &P), trial: &mut P) -> f64
+    /// `trial ← P(x + a·g + b·v)`, where `g` is the reduced gradient at `x`. Returns the slope
+    /// `gᵀ(trial − x)` to it.
+    pub fn project<F: ArgminFloat>(
+        &self,
+        trial: &mut P,
+        x: &P,
+        (a, g): (f64, &P),
+        (b, v): (f64, &Operand<P>),
+    ) -> f64
     where
         P: Vector<F>,
     {
-        let slices = slice::<P, F>(x).zip(slice::<P, F>(g));
-        if let (Some(domain), Some((x, g)), Some(trial)) =
-            (self.as_slices(), slices, slice_mut::<P, F>(trial))
-        {
+        if let (Some(domain), [Some(x), Some(g), Some(data)], Some(trial)) = (
+            self.as_slices(),
+            [x, g, v.vector()].map(slice::<P, F>),
+            slice_mut::<P, F>(trial),
+        ) {
+            let is_stored = matches!(v, Operand::Stored(_));
             return sweep!(at in 0..x.len(), by 16, summing [slope], {
-                let (x, g) = (at.load(x), at.load(g));
-                let projected = domain.load(at).project(&x, &g, at.load(trial));
+                let (x, g, data) = (at.load(x), at.load(g), at.load(data));
+                let v = if is_stored { data } else { x - data };
+                let projected = domain.load(at).project(&x, &g, x + (g * a + v * b));
                 at.store(trial, projected);
                 slope += g * (projected - x);
             })[0];
         }
+        vector::combine(trial, x, (a, g), (b, v));
         let [whole_x, whole_g, whole_trial] = [x, g, trial].map(|v| whole(v.clone()));
         *trial = self.as_whole(x).project(&whole_x, &whole_g, whole_trial).0;
         dot(g, &trial.sub(x))
-    }
-
-    /// The number of free variables at `x`, whose reduced gradient is `g`.
-    pub fn count_free<F: ArgminFloat>(&self, (x, g): (&P, &P)) -> f64
-    where
-        P: Vector<F>,
-    {
-        match (self.as_slices(), slice::<P, F>(x), slice::<P, F>(g)) {
-            (Some(domain), Some(x), Some(g)) => sweep!(at in 0..x.len(), by 16, summing [count], {
-                count += domain.load(at).freedom(&at.load(x), &at.load(g)).if_positive(1.0);
-            })[0],
-            _ => vector::count_positive(&self.free((x, g))),
-        }
     }
 
     /// 1 for each free variable at `x`, whose reduced gradient is `g`, and 0 for each held one.

@@ -83,10 +83,14 @@ where
     /// Puts the point at `position` into the buffer, and returns the slope to it if the domain may
     /// have changed that.
     pub fn visit(&mut self, position: Position) -> Option<f64> {
-        let path = self.path;
-        path.curve.write_point(path.weights(position), self.point);
-        let origin = (path.curve.origin, path.gradient);
-        (self.objective.domain).map(|domain| domain.project(origin, self.point))
+        let (curve, weights) = (&self.path.curve, self.path.weights(position));
+        let Some(domain) = self.objective.domain else {
+            curve.write_point(weights, self.point);
+            return None;
+        };
+        // Only the solver has a domain, and the first vector of its basis is the gradient.
+        let ([a, b], (g, v)) = (curve.coordinates(weights), &curve.basis);
+        Some(domain.project(self.point, curve.origin, (a, g), (b, v)))
     }
 
     /// The decrease of cost of which Armijo's test asks a share. A projection may have cut it.

@@ -144,10 +144,12 @@ where
         mut known: Option<Box<(P, Secant)>>,
     ) -> Result<Option<(P, F, P)>, Error> {
         for shortenings in 0.. {
+            let mut free_count = None;
             let (gradient, secant) = match known.take() {
                 Some(known) => *known,
                 None => {
                     let gradient = self.objective.gradient(&point)?;
+                    free_count = self.objective.free_count;
                     let secant = Secant::between(current(self.state)?, (&point, &gradient));
                     (gradient, secant)
                 }
@@ -155,6 +157,7 @@ where
             if secant.gradient_norm.is_finite() {
                 self.run
                     .update::<F>(secant, cost, self.settings.search.memory);
+                self.report.free_count = free_count;
                 return Ok(Some((point, narrow(cost), gradient)));
             }
 
@@ -233,7 +236,9 @@ where
             has_stepped.then_some(self.report),
         );
         if let Some(domain) = self.objective.domain {
-            let free = domain.count_free(current(self.state)?) as u64;
+            let at = current(self.state)?;
+            let count = || vector::count_positive(&domain.free(at));
+            let free = self.report.free_count.unwrap_or_else(count) as u64;
             kv.insert(
                 "held",
                 (self.run.dimension as u64).saturating_sub(free).into(),

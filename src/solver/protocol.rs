@@ -45,16 +45,9 @@ where
         mut state: State<P, F>,
     ) -> Result<(State<P, F>, Option<KV>), Error> {
         // argmin skips `init` for a state that has iterated before, whatever has happened to it.
-        let is_under_way = self.stop.is_none()
-            && self
-                .run
-                .as_ref()
-                .is_some_and(|run| match run.executor_calls {
-                    Some(calls) => calls == counted_by_argmin(problem),
-                    None => run.matches(&state),
-                });
-        let stage = match is_under_way {
-            true => self.check_checkpoint(&state).map(|()| Stage::Step)?,
+        let calls = self.run.as_ref().and_then(|run| run.executor_calls);
+        let stage = match self.stop.is_none() && calls == Some(counted_by_argmin(problem)) {
+            true => Stage::Step,
             false => self.take_up(problem, &mut state)?,
         };
         let kv = self.iterate(problem, &mut state, stage)?;
@@ -92,6 +85,13 @@ impl<R, C, B> CurveDescent<R, C, B> {
             missing("an initial parameter, the start point in `.configure(|s| s.param(start))`")
         })?;
         let domain = Domain::new(self.settings.uniform, &self.per_variable);
+        // A run from a checkpoint goes on with no call, as if it had never been broken off.
+        let is_loaded = |run: &Run| run.executor_calls.is_none() && run.matches(state);
+        if self.stop.is_none() && self.run.as_ref().is_some_and(is_loaded) {
+            return domain
+                .map_or(Ok(()), |domain| domain.check(&x))
+                .map(|()| Stage::Step);
+        }
         let mut objective = Objective::new(problem, vector::dimension(&x));
         objective.domain = domain.as_ref();
         objective.budget = self.settings.tolerances.evaluations.unwrap_or(u64::MAX);
@@ -103,6 +103,7 @@ impl<R, C, B> CurveDescent<R, C, B> {
             .as_mut()
             .filter(|run| is_unchanged && run.matches(state))
         {
+            run.executor_calls = None;
             if !has_ended {
                 return Ok(Stage::Step);
             }
@@ -121,27 +122,6 @@ impl<R, C, B> CurveDescent<R, C, B> {
         Ok(Stage::Test)
     }
 
-    /// The vectors in a checkpoint can be checked only now that their type is known.
-    #[inline(always)]
-    fn check_checkpoint<P, F>(&self, state: &State<P, F>) -> Result<(), Error>
-    where
-        P: Vector<F>,
-        B: Holder<P>,
-        F: ArgminFloat,
-    {
-        let is_loaded = self
-            .run
-            .as_ref()
-            .is_some_and(|run| run.executor_calls.is_none());
-        match (
-            state.param.as_ref().filter(|_| is_loaded),
-            Domain::new(self.settings.uniform, &self.per_variable),
-        ) {
-            (Some(x), Some(domain)) => domain.check(x),
-            _ => Ok(()),
-        }
-    }
-
     fn iterate<O, P, F>(
         &mut self,
         problem: &mut Problem<O>,
@@ -157,12 +137,15 @@ impl<R, C, B> CurveDescent<R, C, B> {
         F: ArgminFloat,
     {
         let run = self.run.as_mut().ok_or_else(|| missing("a run"))?;
-        let (settings, calls_before) = (&self.settings, run.calls);
-        let counted_before = counted_by_argmin(problem);
+        let settings = &self.settings;
+        let executor_calls = run
+            .executor_calls
+            .take()
+            .unwrap_or_else(|| counted_by_argmin(problem));
         let domain = Domain::new(settings.uniform, &self.per_variable);
         let mut objective = Objective::new(problem, run.dimension);
         (objective.domain, objective.backs_off) = (domain.as_ref(), settings.backs_off);
-        objective.calls = calls_before;
+        (objective.calls, objective.executor_calls) = (run.calls, executor_calls);
         objective.budget = settings
             .tolerances
             .max_evaluations(run.dimension, has_max_iters(state));
@@ -174,7 +157,7 @@ impl<R, C, B> CurveDescent<R, C, B> {
         };
         self.stop = iteration.conclude(stop)?;
         let kv = iteration.keys(matches!(stage, Stage::Step))?;
-        run.executor_calls = Some(counted_before + (run.calls - calls_before));
+        iteration.run.executor_calls = Some(iteration.objective.executor_calls);
         Ok(kv)
     }
 }

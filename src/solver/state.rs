@@ -85,6 +85,8 @@ pub(super) struct Report {
     pub is_pure: bool,
     /// Whether Newton's step followed the rule's.
     pub is_corrected: bool,
+    /// The number of free variables at the point, if it is known.
+    pub free_count: Option<f64>,
     /// α and β, if the step had them.
     pub coefficients: Option<[f64; 2]>,
 }

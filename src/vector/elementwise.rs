@@ -66,13 +66,13 @@ pub(crate) fn count_positive<P: Vector<F>, F: ArgminFloat>(v: &P) -> f64 {
     dot(&marks, &marks)
 }
 
-/// `1/vᵢ` to four digits, for elements in `[least, most]`. It is too small for a smaller element.
+/// `1/vᵢ` to 5%, for elements in `[least, most]`. It is too small for a smaller element.
 ///
 /// Each round multiplies `a = vᵢ·inverseᵢ`, which lies in `[low, 1]`, by `max(1, k·(1 − k·a/4))`.
 /// That is a tangent to `1/a`, so `a` stays under 1. `low` rises to about `2·√low` while it is
 /// small, and near 1 this is Newton's method.
 pub(crate) fn reciprocal<P: Vector<F>, F: ArgminFloat>(v: &P, least: f64, most: f64) -> P {
-    const ACCURACY: f64 = 1e-4;
+    const ACCURACY: f64 = 0.05;
 
     let (one, mut inverse, mut low) = (ones(v), filled(v, most.recip()), least / most);
     while 0.0 < low && low < 1.0 - ACCURACY {

@@ -21,8 +21,8 @@ use two_loop::TwoLoop;
 /// mislead where the curvature keeps falling.
 const FIRST_MEMORY: usize = 10;
 /// A long run is ill-conditioned, and there a long memory can halve the evaluations. So it grows
-/// to one pair for this many iterations,
-const ITERATIONS_PER_PAIR: u64 = 2;
+/// by a pair an iteration after this many,
+const LONG_RUN: u64 = 32;
 /// up to this many pairs, whose products with each other then take as long as the sweeps,
 const MAX_MEMORY: usize = 60;
 /// and this many bytes in `f64`.
@@ -73,8 +73,12 @@ impl Options {
     fn memory<P>(&self, at: &Iterate<P>) -> usize {
         self.memory.unwrap_or_else(|| {
             let first = FIRST_MEMORY.min(2 * at.dimension);
+            if at.index <= LONG_RUN {
+                return first;
+            }
             let most = MAX_MEMORY.min(MAX_BYTES / (2 * size_of::<f64>() * at.dimension));
-            first.max(most.min((at.index / ITERATIONS_PER_PAIR) as usize))
+            let growth = (at.index - LONG_RUN).min(MAX_MEMORY as u64) as usize;
+            first.max(most.min(first + growth))
         })
     }
 }

@@ -8,11 +8,11 @@ use super::Options;
 use super::pair::{Diagonal, Scalars};
 use crate::secant::Secant;
 use crate::vector::elementwise::reciprocal;
-use crate::vector::{self, Operation, Vector, at_least, blend, dot, scaled};
+use crate::vector::{self, Operation, Vector, at_least, blend, dot, narrow, scaled};
 
 /// One update divides an entry of the diagonal by more than this so rarely that its inverse may
 /// take a second update to follow.
-const MAX_FALL: f64 = 500.0;
+const MAX_FALL: f64 = 50.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Pair<P> {
@@ -137,17 +137,18 @@ fn update_diagonal<P: Vector<F>, F: ArgminFloat>(
     let (pbp, ydy) = (dot(&bp, p), dot(&y_squared, inverse));
 
     // Rounding must not cancel an entry to zero.
-    let kept = scaled(-pbp.recip(), &bp.mul(p)).add(&F::one());
-    let mut updated = b.mul(&at_least(&kept, vector::epsilon::<F>()));
+    let one = narrow::<F>(1.0 + 4.0 * vector::epsilon::<F>());
+    let mut updated = b.mul(&scaled(-pbp.recip(), &bp.mul(p)).add(&one));
     blend(ydy / yy, &mut updated, yy.recip(), &y_squared);
     let updated = at_least(&updated, vector::smallest::<F>());
 
-    // Each of the two terms is at most `ydy / yy` times the old entry.
-    let growth = reciprocal(&updated.mul(inverse), ydy / yy / MAX_FALL, 2.0 * ydy / yy);
-    let inverse = vector::elementwise::min(
-        &inverse.mul(&growth),
-        &vector::filled(p, vector::smallest::<F>().recip()),
-    );
+    // Each of the two terms is at most `ydy / yy` times the old entry. The inverse need not be
+    // exact, for the next update corrects it.
+    let inverse = inverse.mul(&reciprocal(
+        &updated.mul(inverse),
+        ydy / yy / MAX_FALL,
+        2.0 * ydy / yy,
+    ));
     diagonal.entries = [updated, inverse];
     diagonal.score([pp, yy], [pbp, ydy]);
 }
