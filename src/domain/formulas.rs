@@ -34,6 +34,12 @@ pub(super) trait Elements: Sized {
     fn clamped(&self, lower: &Self, upper: &Self) -> Self {
         self.larger(lower).smaller(upper)
     }
+
+    /// `positive` where `self` is positive, and `otherwise` elsewhere.
+    fn choose(&self, positive: &Self, otherwise: &Self) -> Self {
+        let reach = self.unlimited();
+        positive.clamped(&otherwise.minus(&reach), &otherwise.plus(&reach))
+    }
 }
 
 /// Some variables' bounds, and their weights in the penalty.
@@ -87,11 +93,9 @@ impl<E: Elements> Limits<E> {
             trial = trial.clamped(&below.negated(), &side.larger(&exempt).unlimited());
         }
         if let Some([lower, upper]) = &self.bounds {
-            let reach = self.freedom(x, reduced).unlimited();
-            trial = trial.clamped(
-                &lower.larger(&x.minus(&reach)),
-                &upper.smaller(&x.plus(&reach)),
-            );
+            trial = self
+                .freedom(x, reduced)
+                .choose(&trial.clamped(lower, upper), x);
         }
         trial
     }
@@ -132,6 +136,24 @@ impl<const W: usize> Elements for Lanes<W> {
     #[inline(always)]
     fn unlimited(&self) -> Self {
         self.if_positive(f64::INFINITY)
+    }
+
+    #[inline(always)]
+    fn magnitude(&self) -> Self {
+        self.abs()
+    }
+
+    #[inline(always)]
+    fn choose(&self, positive: &Self, otherwise: &Self) -> Self {
+        let mut chosen = *otherwise;
+        for lane in 0..W {
+            chosen.0[lane] = if self.0[lane] > 0.0 {
+                positive.0[lane]
+            } else {
+                otherwise.0[lane]
+            };
+        }
+        chosen
     }
 }
 

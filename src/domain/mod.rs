@@ -29,6 +29,26 @@ pub(crate) struct Domain<'a, P: ?Sized> {
     weights: Option<Values<'a, P>>,
 }
 
+/// A summing `sweep!` whose block also gets the window's `limits`. Plain bounds get a kernel of their
+/// own, which is a fifth faster for having no branch.
+macro_rules! sweep_within {
+    ($domain:ident, $at:ident in 0..$len:expr, $limits:ident, summing $sum:ident, $body:block) => {
+        match ($domain.bounds.as_ref(), &$domain.weights) {
+            (Some(&[Values::Each(lower), Values::Each(upper)]), None) => {
+                sweep!($at in 0..$len, by 8, summing [$sum], {
+                    let bounds = Some([$at.load(lower), $at.load(upper)]);
+                    let $limits = Limits { bounds, weights: None };
+                    $body
+                })[0]
+            }
+            _ => sweep!($at in 0..$len, by 8, summing [$sum], {
+                let $limits = $domain.load($at);
+                $body
+            })[0],
+        }
+    };
+}
+
 impl<P> Domain<'_, P> {
     /// The penalty at `x`.
     pub fn penalty<F: ArgminFloat>(&self, x: &P) -> f64
@@ -56,12 +76,12 @@ impl<P> Domain<'_, P> {
             (self.as_slices(), slice::<P, F>(x), slice_mut::<P, F>(g))
         {
             return Some(
-                sweep!(at in 0..x.len(), by 16, summing [free], {
-                    let (limits, x) = (domain.load(at), at.load(x));
-                    let reduced = limits.reduce(&x, at.load(g));
-                    at.store(g, reduced);
-                    free += limits.freedom(&x, &reduced).if_positive(1.0);
-                })[0],
+                sweep_within!(domain, at in 0..x.len(), limits, summing free, {
+                    let x = at.load(x);
+                        let reduced = limits.reduce(&x, at.load(g));
+                        at.store(g, reduced);
+                        free += limits.freedom(&x, &reduced).if_positive(1.0);
+                }),
             );
         }
         // A user's `max` may hide a NaN.
@@ -92,13 +112,13 @@ impl<P> Domain<'_, P> {
             slice_mut::<P, F>(trial),
         ) {
             let is_stored = matches!(v, Operand::Stored(_));
-            return sweep!(at in 0..x.len(), by 16, summing [slope], {
+            return sweep_within!(domain, at in 0..x.len(), limits, summing slope, {
                 let (x, g, data) = (at.load(x), at.load(g), at.load(data));
                 let v = if is_stored { data } else { x - data };
-                let projected = domain.load(at).project(&x, &g, x + (g * a + v * b));
+                let projected = limits.project(&x, &g, x + (g * a + v * b));
                 at.store(trial, projected);
                 slope += g * (projected - x);
-            })[0];
+            });
         }
         vector::combine(trial, x, (a, g), (b, v));
         let [whole_x, whole_g, whole_trial] = [x, g, trial].map(|v| whole(v.clone()));

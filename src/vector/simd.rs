@@ -51,6 +51,11 @@ impl<const W: usize, T: ArgminFloat> Lanes<W, T> {
         self.zip(other, |x, y| if y < x { y } else { x })
     }
 
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        self.zip(self, |x, _| x.abs())
+    }
+
     /// `value` in the positive lanes, and 0 in the others.
     #[inline(always)]
     pub fn if_positive(self, value: T) -> Self {
