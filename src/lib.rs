@@ -31,6 +31,8 @@
 //! |---|---|
 //! | solve a problem | [`CurveDescent`], [`Outcome`] |
 //! | choose the step | [`Lbfgs`], [`SelfTuning`], [`HeavyBall`], [`Momentum`], [`Newton`], [`NegativeCurvature`] |
+//! | bound or penalise the variables | [`CurveDescent::with_bounds`], [`CurveDescent::with_l1_regularization`] |
+//! | precondition a large problem | [`Preconditioner`] |
 //! | write a rule or a curve | [`StepRule`], [`CurveFamily`] |
 //! | use the search in another solver | [`CurveSearch`], [`CurveLineSearch`] |
 //! | get or check a gradient | [`FiniteDifferences`], [`CostAndGradient`], [`check_gradient`] |
@@ -95,6 +97,8 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../docs/architecture.md")]
     struct Architecture;
+    #[doc = include_str!("../docs/from-argmin.md")]
+    struct FromArgmin;
     #[doc = include_str!("../docs/guide.md")]
     struct Guide;
 }

@@ -113,6 +113,43 @@ fn heavy_ball_holds_at_most_10_vectors() {
 }
 
 #[test]
+fn confirming_a_minimum_takes_at_most_4_more_vectors() {
+    /// Double wells, from their top.
+    struct Wells;
+
+    impl CostFunction for Wells {
+        type Param = Point;
+        type Output = f64;
+
+        fn cost(&self, x: &Point) -> Result<f64, Error> {
+            Ok(x.iter().map(|x| (x * x - 1.0).powi(2)).sum())
+        }
+    }
+
+    impl Gradient for Wells {
+        type Param = Point;
+        type Gradient = Point;
+
+        fn gradient(&self, x: &Point) -> Result<Point, Error> {
+            Ok(x.iter().map(|x| 4.0 * x * (x * x - 1.0)).collect())
+        }
+    }
+
+    let n = LENGTHS[1];
+    let allocations = measure(|| {
+        let run = Executor::new(Wells, CurveDescent::heavy_ball()).ctrlc(false);
+        let result = run
+            .configure(|state| state.param(vec![0.0; n]))
+            .run()
+            .unwrap();
+        assert!(result.solver.outcome().unwrap().is_converged() && result.state.best_cost < 1e-6);
+    });
+    // An iteration holds 7.
+    let peak = in_vectors(allocations.bytes_max, n);
+    assert!(peak < 11.1, "{peak} vectors");
+}
+
+#[test]
 fn lbfgs_holds_at_most_2m_plus_12_vectors() -> Result<(), Error> {
     for memory in [1, 10, 20] {
         assert_peak(

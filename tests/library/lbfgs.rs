@@ -250,7 +250,10 @@ fn pairs_without_positive_curvature_are_skipped() {
 fn iterations_on_a_quadratic(n: usize) -> [u64; 2] {
     let curvatures: Point = (0..n).map(|k| ((k % 30 + 1) as f64).powi(2)).collect();
     [true, false].map(|conjugation| {
+        // A memory that grows would help both.
         let rule = Lbfgs::new()
+            .with_memory(10)
+            .unwrap()
             .with_diagonal(false)
             .with_conjugation(conjugation);
         let solver = CurveDescent::new(rule).with_tolerance_grad(1e-8).unwrap();
@@ -288,4 +291,22 @@ fn one_very_stiff_direction_keeps_a_long_history_in_double_precision() {
 fn conjugation_still_helps_a_history_in_single_precision() {
     let [with, without] = iterations_on_a_quadratic(600);
     assert!(with < without, "{with} and {without}");
+}
+
+#[test]
+fn the_default_memory_grows_in_a_long_run_on_few_variables() {
+    let iterations = |n: i32, rule: Lbfgs<Point>| {
+        let curvatures: Point = (0..n).map(|k| 1.5_f64.powi(k % 30)).collect();
+        let solver = CurveDescent::new(rule.with_diagonal(false)).with_tolerance_grad(1e-6);
+        let result = solve(
+            &quadratic(&curvatures),
+            solver.unwrap(),
+            &vec![0.0; n as usize],
+        );
+        assert_near(minimiser(&result), &vec![1.0; n as usize], 1e-6);
+        result.state.iter
+    };
+    let fixed = || Lbfgs::new().with_memory(10).unwrap();
+    assert!(iterations(30, Lbfgs::new()) < iterations(30, fixed()));
+    assert_eq!(iterations(1500, Lbfgs::new()), iterations(1500, fixed()));
 }
