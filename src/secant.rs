@@ -54,7 +54,7 @@ impl Secant {
         };
         let [xx, gg, pp, yy, gp, gy, py] = sums;
         if ![xx, gg, pp, yy].into_iter().all(is_in_range::<F>) {
-            return Self::by_unit_vectors(x, g, &x.sub(x0), &g.sub(g0));
+            return Self::by_unit_vectors(x, g, x.sub(x0), g.sub(g0));
         }
         let [x, g, p, y] = [xx, gg, pp, yy].map(f64::sqrt);
         Self {
@@ -69,8 +69,9 @@ impl Secant {
     }
 
     #[cold]
-    fn by_unit_vectors<P: Vector<F>, F: ArgminFloat>(x: &P, g: &P, p: &P, y: &P) -> Self {
-        let [(unit_g, g), (unit_p, p), (unit_y, y)] = [g, p, y].map(unit);
+    fn by_unit_vectors<P: Vector<F>, F: ArgminFloat>(x: &P, g: &P, p: P, y: P) -> Self {
+        let [(unit_p, p), (unit_y, y)] = [p, y].map(|v| unit(&v));
+        let (unit_g, g) = unit(g);
         Self {
             point_norm: norm(x),
             gradient_norm: g,

@@ -59,7 +59,7 @@ pub(crate) struct Candidate<'a, P> {
     pub extent: f64,
     /// How far the cost has fallen since the start.
     pub total_decrease: f64,
-    /// Whether the gradient has fallen to the default aim.
+    /// Whether the gradient has fallen to its aim.
     pub is_gradient_small: bool,
     pub is_start: bool,
     /// The length of the Newton step that led here, or ∞.
@@ -216,7 +216,7 @@ where
         final_above: match () {
             () if !model.is_stored && proximity >= Proximity::Near => f64::NEG_INFINITY,
             () if has_dwindled && !model.is_stored => SLOW_PROGRESS * at.cost,
-            () if has_dwindled && model.doubtful.is_some() => {
+            () if has_dwindled && model.most_negative < 0.0 => {
                 (1.0 - SLOW_PROGRESS.sqrt()) * at.cost
             }
             () => f64::INFINITY,

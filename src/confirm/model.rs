@@ -41,6 +41,8 @@ pub(super) struct Model<P> {
     pub noise: f64,
     /// A direction whose curvature is negative or could not be measured.
     pub doubtful: Option<P>,
+    /// The most negative curvature, or zero.
+    pub most_negative: f64,
     /// Whether some slope shows no sign of ending, as on the side of a kink.
     pub has_endless_slope: bool,
     /// Whether the gradient jumps, as at a kink, or is not finite nearby.
@@ -80,8 +82,6 @@ struct Builder<'p, 'a, 'o, O, P: Clone> {
     model: Model<P>,
     /// The directions so far, which are conjugate to each other.
     axes: Vec<Axis<P>>,
-    /// The most negative curvature so far, or zero.
-    most_negative: f64,
     /// The index of the probe length to start with.
     first_length: usize,
 }
@@ -102,6 +102,7 @@ impl<P> Model<P> {
             gradient_norm: norm(&residual),
             noise: 0.0,
             doubtful: None,
+            most_negative: 0.0,
             has_endless_slope: false,
             is_rough: false,
             is_exhaustive: false,
@@ -112,7 +113,6 @@ impl<P> Model<P> {
             probe,
             model,
             axes: Vec::new(),
-            most_negative: 0.0,
             first_length: 0,
         };
         builder.explain(residual, request)?;
@@ -197,8 +197,8 @@ where
         let (model, curvature) = (&mut self.model, axis.curvature.abs());
         if axis.is_measured && axis.curvature > 0.0 {
             model.softest = model.softest.min(curvature);
-        } else if axis.is_measured && axis.curvature < self.most_negative {
-            (self.most_negative, model.doubtful) = (axis.curvature, Some(axis.u.clone()));
+        } else if axis.is_measured && axis.curvature < model.most_negative {
+            (model.most_negative, model.doubtful) = (axis.curvature, Some(axis.u.clone()));
         }
 
         if !axis.is_measured {
@@ -216,7 +216,7 @@ where
                 slope = if model.is_rough { slope } else { 0.0 };
             }
             // Of the flat directions, a runaway takes the one that leads away from the origin.
-            if self.most_negative == 0.0 {
+            if model.most_negative == 0.0 {
                 let outward = dot(&axis.u, &self.probe.position());
                 let weight = outward + epsilon::<F>().sqrt().copysign(outward);
                 let flat = model.doubtful.get_or_insert_with(|| axis.u.zero_like());

@@ -9,15 +9,14 @@ use std::borrow::Cow;
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
 use crate::objective::Objective;
-use crate::vector::storage::slice_mut;
 use crate::vector::{self, Vector, elementwise, epsilon, multiply, norm};
 
 /// The lengths of the probes, as powers of ε. The first balances the truncation error of a forward
 /// difference against rounding. The others are for a gradient with more noise than that.
 pub(super) const LENGTH_EXPONENTS: [f64; 4] = [0.5, 0.375, 0.25, 0.125];
 
-/// The floor under the sizes may make the problem this many times stiffer,
-const MAX_STIFFENING: f64 = 1e3;
+/// The floor under the sizes may make the problem `ε^−0.2` times stiffer (1,400 in `f64`),
+const STIFFENING_EXPONENT: f64 = -0.2;
 /// and is lowered up to this many times to that end.
 const MAX_FLOOR_ROUNDS: usize = 4;
 
@@ -80,8 +79,7 @@ where
     }
 
     fn set_floor(&mut self, floor: f64, free: Option<&P>) {
-        (self.floor, self.sizes) = (floor, self.x.clone());
-        vector::raise_magnitudes(&mut self.sizes, floor);
+        (self.floor, self.sizes) = (floor, vector::at_least(&vector::magnitudes(self.x), floor));
         if let (Some(domain), Some(free)) = (self.objective.domain, free) {
             self.sizes = domain.narrow_to_widths(self.sizes.mul(free));
         }
@@ -102,7 +100,8 @@ where
         // The response is largest in the variables of the smallest units, so the mean of |xᵢ|
         // weighted by it is a first guess.
         (floor, self.own_stiffness) = (scaled / plain, scaled);
-        let mut tiny = vector::filled(self.x, floor / MAX_STIFFENING.sqrt()).sub(&self.sizes);
+        let max_stiffening = epsilon::<F>().powf(STIFFENING_EXPONENT);
+        let mut tiny = vector::filled(self.x, floor / max_stiffening.sqrt()).sub(&self.sizes);
         free.inspect(|free| multiply(&mut tiny, free));
         let rounds = if vector::count_positive(&tiny) > 0.0 {
             MAX_FLOOR_ROUNDS
@@ -115,7 +114,7 @@ where
             let stiffening = self
                 .respond(free)?
                 .map_or(f64::INFINITY, |[_, raised]| raised / scaled);
-            if stiffening <= MAX_STIFFENING {
+            if stiffening <= max_stiffening {
                 break;
             }
             floor *= stiffening.sqrt().recip().max(epsilon::<F>().powf(0.25));
@@ -151,15 +150,7 @@ where
 
     /// The point in scaled variables: ±1, but nearer 0 for a variable under the floor.
     pub fn position(&self) -> P {
-        let mut position = vector::scaled(self.floor.recip(), self.x);
-        if let Some(position) = slice_mut::<P, F>(&mut position) {
-            position
-                .iter_mut()
-                .for_each(|z| *z = z.max(-F::one()).min(F::one()));
-        } else {
-            position = elementwise::min(&vector::at_least(&position, -1.0), &vector::ones(self.x));
-        }
-        position
+        elementwise::limited(&vector::scaled(self.floor.recip(), self.x), 1.0)
     }
 
     /// The change of the unscaled gradient over the scaled step `length·u`, if it is finite.
@@ -179,6 +170,5 @@ where
 
 /// `v` with its infinite elements cut to the largest float.
 fn finite<P: Vector<F>, F: ArgminFloat>(v: &P) -> P {
-    let largest = vector::wide(F::max_value());
-    elementwise::min(&vector::at_least(v, -largest), &vector::filled(v, largest))
+    elementwise::limited(v, vector::wide(F::max_value()))
 }

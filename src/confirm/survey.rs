@@ -96,9 +96,10 @@ impl<P> Diagnosis<P> {
         if rays.lower.is_none() && share != 0.0 {
             vector::scale(share, &mut direction);
             let mut parts = SHARES_LEFT_OUT.into_iter().map(|share| {
-                let slack = vector::scaled(share, &vector::magnitudes(&self.position));
-                one_if_positive(&slack.sub(&vector::magnitudes(&direction.sub(&self.position))))
-                    .mul(x)
+                let mut slack = vector::magnitudes(&direction.sub(&self.position));
+                vector::blend(-1.0, &mut slack, share, &vector::magnitudes(&self.position));
+                slack = one_if_positive(&slack);
+                slack.mul(x)
             });
             let mut is_proportional = false;
             while !is_proportional && let Some(part) = parts.next() {

@@ -10,7 +10,7 @@ use crate::confirm::{self, Candidate, Diagnosis, Proximity, Survey};
 use crate::objective::CALLS_PER_POINT;
 use crate::stop::{Outcome, Stop};
 use crate::vector::storage::index_of_largest;
-use crate::vector::{Operation, Vector, wide};
+use crate::vector::{Operation, Vector, count_positive, wide};
 
 /// A run is examined once it has idled for this many steps, and one more for each variable.
 const IDLE_STEPS: u64 = 2;
@@ -179,8 +179,24 @@ where
             Continue(()) if is_lost => {
                 Some(runaway(index_of_largest::<P, F>(current(self.state)?.0)))
             }
+            Continue(()) if occasion != Occasion::Start && self.releases_a_variable(found)? => None,
             Continue(()) => Some(converged(found)),
         })
+    }
+
+    /// A variable may be pressed on its bound only by what is left of the others' error. So where
+    /// any is held, this takes Newton's short step too, and tells whether that frees one.
+    fn releases_a_variable(&mut self, found: &Diagnosis<P>) -> Result<bool, Error> {
+        let Some(domain) = self.objective.domain else {
+            return Ok(false);
+        };
+        let free = domain.free(current(self.state)?);
+        let is_in_doubt = count_positive(&free) < self.run.dimension as f64
+            && !found.is_noise
+            && self.run.schedule.idle < MAX_IDLE_EXAMINATIONS;
+        Ok(is_in_doubt
+            && self.correct(found.step())?
+            && count_positive(&domain.free(current(self.state)?).sub(&free)) > 0.0)
     }
 
     /// Looks along what curvature left in doubt. It breaks with a stop, or with `None` for a run
@@ -190,11 +206,10 @@ where
         found: &mut Diagnosis<P>,
         occasion: Occasion,
     ) -> Result<ControlFlow<Option<Stop>>, Error> {
-        let (calls, at) = (
-            self.objective.calls,
-            (current(self.state)?.0, self.run.costs.current),
-        );
-        let survey = found.survey(&mut self.objective, at, true)?;
+        let (calls, cost) = (self.objective.calls, self.run.costs.current);
+        let survey = state::without_copies(self.state, |state| {
+            found.survey(&mut self.objective, (current(state)?.0, cost), true)
+        })?;
         self.report.trials += self.objective.calls - calls;
         Ok(Break(match survey {
             Survey::Nothing => return Ok(Continue(())),

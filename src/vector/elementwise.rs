@@ -23,22 +23,36 @@ pub(crate) fn multiply<P: Vector<F>, F: ArgminFloat>(v: &mut P, w: &P) {
     }
 }
 
-/// `|vᵢ|`.
-pub(crate) fn magnitudes<P: Vector<F>, F: ArgminFloat>(v: &P) -> P {
-    P::max(v, &scaled(-1.0, v))
+/// `formula` of each element on the fast path, which takes one vector where `generic` takes several.
+fn map<P: Vector<F>, F: ArgminFloat>(
+    v: &P,
+    formula: impl Fn(F) -> F,
+    generic: impl FnOnce() -> P,
+) -> P {
+    if slice::<P, F>(v).is_none() {
+        return generic();
+    }
+    let mut result = v.clone();
+    for element in slice_mut::<P, F>(&mut result).into_iter().flatten() {
+        *element = formula(*element);
+    }
+    result
 }
 
-/// `vᵢ ← max(|vᵢ|, floor)`.
-pub(crate) fn raise_magnitudes<P: Vector<F>, F: ArgminFloat>(v: &mut P, floor: f64) {
-    match slice_mut::<P, F>(v) {
-        Some(v) => v.iter_mut().for_each(|v| *v = v.abs().max(narrow(floor))),
-        None => *v = at_least(&magnitudes(v), floor),
-    }
+/// `|vᵢ|`.
+pub(crate) fn magnitudes<P: Vector<F>, F: ArgminFloat>(v: &P) -> P {
+    map(v, F::abs, || P::max(v, &scaled(-1.0, v)))
 }
 
 /// `max(vᵢ, floor)`.
 pub(crate) fn at_least<P: Vector<F>, F: ArgminFloat>(v: &P, floor: f64) -> P {
-    P::max(v, &filled(v, floor))
+    map(v, |v| v.max(narrow(floor)), || P::max(v, &filled(v, floor)))
+}
+
+/// `vᵢ` cut to `[−limit, limit]`.
+pub(crate) fn limited<P: Vector<F>, F: ArgminFloat>(v: &P, limit: f64) -> P {
+    let formula = |v: F| v.max(narrow(-limit)).min(narrow(limit));
+    map(v, formula, || min(&at_least(v, -limit), &filled(v, limit)))
 }
 
 /// `min(uᵢ, vᵢ)`. It goes through `max`, so that one operation of a user's type has to be right.
@@ -54,7 +68,8 @@ pub(crate) fn infinite_if_positive<P: Vector<F>, F: ArgminFloat>(v: &P) -> P {
 
 /// 1 where `v` is positive, and 0 elsewhere.
 pub(crate) fn one_if_positive<P: Vector<F>, F: ArgminFloat>(v: &P) -> P {
-    min(&infinite_if_positive(v), &ones(v))
+    let formula = |v| if v > F::zero() { F::one() } else { F::zero() };
+    map(v, formula, || min(&infinite_if_positive(v), &ones(v)))
 }
 
 /// The number of positive elements.

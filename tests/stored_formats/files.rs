@@ -60,6 +60,10 @@ impl Fixture {
         }
     }
 
+    pub fn is_in(&self, format: &str) -> bool {
+        self.stem.starts_with(folder(format))
+    }
+
     /// Keeps only the `AtomicCheckpoint`.
     pub fn large(&self) -> Self {
         Self {

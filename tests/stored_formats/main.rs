@@ -3,7 +3,7 @@
 //! `data` has one folder for each format of the solver. Never rewrite its files. To add a folder:
 //!
 //! ```text
-//! STORED_FORMAT=format-2 cargo test --all-features --test stored_formats -- --ignored write_fixtures
+//! STORED_FORMAT=format-3 cargo test --all-features --test stored_formats -- --ignored write_fixtures
 //! ```
 #![cfg(feature = "serde1")]
 
@@ -240,8 +240,28 @@ cases! { file;
         ends_with(file, CurveDescent::lbfgs().with_tolerance_step(1e-3)?, Outcome::SmallStep);
     budget: spends_the_rest_of_its_budget(file);
     finished: stays_finished(file);
+    added_in_format_2: keeps_bounds_and_weights(file);
     bare_search: bare_search_is_equal(file);
     bare_lbfgs: bare_lbfgs_keeps_its_options(file);
+}
+
+/// Neither the bounds nor the weights move the minimum by much.
+fn keeps_bounds_and_weights(fixture: &Fixture) -> Fallible {
+    if fixture.is_in("format-1") {
+        return Ok(());
+    }
+    let solver = CurveDescent::lbfgs()
+        .with_error_backoff(true)
+        .with_tolerance_gap(1e-16)?;
+    let uniform = solver
+        .clone()
+        .with_uniform_bounds(-9.0, f64::INFINITY)?
+        .with_l1_regularization(1e-9)?;
+    on_vec(uniform, 6).converges(&fixture.named("uniform_bounds"), DOUBLE)?;
+    let each = solver
+        .with_bounds(vec![-9.0; 8], vec![f64::INFINITY; 8])?
+        .with_l1_weights(vec![1e-9; 8])?;
+    on_vec(each, 6).converges(&fixture.named("bounds"), DOUBLE)
 }
 
 fn ends_with(fixture: &Fixture, solver: CurveDescent<Lbfgs<Point>>, outcome: Outcome) -> Fallible {
