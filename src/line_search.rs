@@ -14,7 +14,7 @@ use crate::error::{Range, missing};
 use crate::objective::Objective;
 use crate::rule::{Iterate, Step};
 use crate::safeguard;
-use crate::search::{Costs, CurveSearch, Trial, Trials};
+use crate::search::{Costs, CurveSearch, Trial, Trials, resolution};
 use crate::secant::Secant;
 use crate::vector::{self, Vector, narrow, wide};
 
@@ -262,7 +262,7 @@ where
     /// Moves `trial` along its chord, by extension and bisection, to a point that meets Wolfe's
     /// conditions. Failing that, it returns the lowest point, if that is visibly below `x`.
     fn meet_wolfe(&mut self, mut trial: End<P>) -> Result<Option<End<P>>, Error> {
-        let (chord, resolution) = (trial.point.sub(self.x), self.costs.resolution::<F>());
+        let (chord, resolution) = (trial.point.sub(self.x), resolution::<F>(self.costs.current));
         let (mut short, mut length, mut long) = (0.0, 1.0, f64::INFINITY);
         let mut lowest: Option<End<P>> = None;
         for _ in 0..MAX_CHORD_TRIALS {

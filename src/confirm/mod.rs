@@ -13,7 +13,7 @@ mod survey;
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
 use crate::objective::Objective;
-use crate::search::Costs;
+use crate::search::resolution;
 use crate::vector::storage::index_of_largest;
 use crate::vector::{self, Vector, epsilon, max_norm, norm};
 use model::{Model, Request};
@@ -136,7 +136,7 @@ where
     P: Vector<F>,
     F: ArgminFloat,
 {
-    let (eps, resolution) = (epsilon::<F>(), Costs::new(at.cost).resolution::<F>());
+    let (eps, resolution) = (epsilon::<F>(), resolution::<F>(at.cost));
     let mut probe = Probe::new(
         objective,
         (at.x, at.gradient),

@@ -4,7 +4,7 @@ use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
 use super::{Candidate, Diagnosis, Proximity, ROUNDINGS, examine};
 use crate::objective::{CALLS_PER_POINT, Objective};
-use crate::search::Costs;
+use crate::search::resolution;
 use crate::vector::elementwise::one_if_positive;
 use crate::vector::storage::index_of_largest;
 use crate::vector::{self, Vector, epsilon, max_norm, multiply, norm};
@@ -76,7 +76,7 @@ impl<P> Diagnosis<P> {
         let variable = index_of_largest::<P, F>(&direction);
         vector::scale(max_norm(&direction).recip(), &mut direction);
         // A minimum is not given up for a gain that may be noise.
-        let noise = Costs::new(cost).resolution::<F>() + epsilon::<F>() * self.model.stiffest;
+        let noise = resolution::<F>(cost) + epsilon::<F>() * self.model.stiffest;
         let least_gain = self.rounding + if is_plateau { 0.0 } else { noise };
         let mut rays = Rays {
             objective,

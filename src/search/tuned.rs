@@ -6,16 +6,12 @@
 
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
-use super::{CurveSearch, Position, Trial, Trials};
+use super::{CurveSearch, Position, Trial, Trials, resolution};
 use crate::curve::CurveFamily;
 use crate::vector::Vector;
 
 /// Enough to cross the range of lengths that a step can sensibly have.
 const MAX_TRIALS: u64 = 60;
-/// A step that rounds to nothing is lengthened by this.
-const LENGTHENING: f64 = 100.0;
-/// That takes it from one rounding error to half the digits of `x`.
-const MAX_LENGTHENINGS: u64 = 4;
 /// A slope that has lost this share of its steepness over a step shows a minimum ahead.
 const MIN_FLATTENING: f64 = 0.01;
 
@@ -74,10 +70,7 @@ where
         let (mut failures, mut failed_stretch) = (0, f64::INFINITY);
         while self.trials.may_continue(MAX_TRIALS) {
             let trial = self.measure(position, f64::NAN)?;
-            if !self.trials.has_moved() && failures == 0 && self.trials.count() <= MAX_LENGTHENINGS
-            {
-                position = position.stretched(LENGTHENING);
-            } else if self.decreases_enough(&trial) {
+            if self.decreases_enough(&trial) {
                 if failures > 0 && !self.is_corroborated(&trial) {
                     break;
                 }
@@ -98,7 +91,7 @@ where
     #[inline(always)]
     fn measure(&mut self, position: Position, useless_slope: f64) -> Result<Trial<P>, Error> {
         let costs = self.trials.costs;
-        let resolution = costs.resolution::<F>();
+        let resolution = resolution::<F>(costs.current);
         let mut trial = self.trials.evaluate(position, useless_slope)?;
 
         // A cost that has cancelled to zero has no magnitude to show its rounding, but it ties.

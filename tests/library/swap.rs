@@ -71,6 +71,25 @@ fn with_backoff_an_error_means_outside_the_domain() -> Fallible {
     Ok(())
 }
 
+#[test]
+fn an_error_far_along_a_flat_direction_does_not_lose_the_run() -> Fallible {
+    let function = least_squares(|x| vec![(x[1] - 1.0, vec![0.0, 1.0])]);
+    let run = Executor::new(
+        Fenced {
+            function,
+            edge: 0.5,
+        },
+        CurveDescent::lbfgs(),
+    );
+    let result = run
+        .configure(|s| s.param(vec![0.8, 3.0]))
+        .ctrlc(false)
+        .run()?;
+    assert_eq!(result.solver.outcome(), Some(Outcome::Converged));
+    assert_near(result.state.get_best_param().unwrap(), &[0.8, 1.0], 1e-7);
+    Ok(())
+}
+
 fn calls<S>(result: &Solved<S>) -> u64 {
     result.problem.counts.values().sum()
 }
