@@ -14,7 +14,7 @@ use crate::error::{Range, missing};
 use crate::objective::Objective;
 use crate::rule::{Iterate, Step};
 use crate::safeguard;
-use crate::search::{Costs, CurveSearch, Trial, Trials, resolution};
+use crate::search::{Costs, CurveSearch, Trial, Trials};
 use crate::secant::Secant;
 use crate::vector::{self, Vector, narrow, wide};
 
@@ -28,10 +28,9 @@ const MAX_CHORD_TRIALS: usize = 30;
 /// A step under `ε^0.25` of the variables is within the accuracy of a singular minimum, and of a
 /// gradient by differences.
 const NEGLIGIBLE_EXPONENT: f64 = 0.25;
-/// The noise of a cost is sampled at this many points,
-const NOISE_SAMPLES: usize = 8;
-/// this share of Newton's step apart. A smooth cost has next to no third difference there.
-const NOISE_SPACING: f64 = 0.01;
+/// The noise of a cost is sampled over this share of Newton's step. A smooth cost has next to no
+/// third difference there.
+const NOISE_SPAN: f64 = 0.07;
 /// A search stops in a dip of the noise, from which a gain of several times the noise is hidden.
 const NOISE_MARGIN: f64 = 10.0;
 
@@ -193,16 +192,7 @@ where
         if radius > 0.0 && radius * gradient_norm < vector::smallest::<F>() {
             return Ok(None);
         }
-        let candidate = Candidate {
-            x: self.x,
-            gradient: self.gradient,
-            cost,
-            extent: radius,
-            total_decrease: 0.0,
-            is_gradient_small: false,
-            is_start: false,
-            last_length: f64::INFINITY,
-        };
+        let candidate = Candidate::alone(self.x, self.gradient, cost);
         let diagnosis = confirm::examine(&mut self.objective, &candidate)?;
         if diagnosis.proximity >= Proximity::Near {
             return Ok(None);
@@ -262,7 +252,7 @@ where
     /// Moves `trial` along its chord, by extension and bisection, to a point that meets Wolfe's
     /// conditions. Failing that, it returns the lowest point, if that is visibly below `x`.
     fn meet_wolfe(&mut self, mut trial: End<P>) -> Result<Option<End<P>>, Error> {
-        let (chord, resolution) = (trial.point.sub(self.x), resolution::<F>(self.costs.current));
+        let (chord, resolution) = (trial.point.sub(self.x), self.costs.resolution::<F>());
         let (mut short, mut length, mut long) = (0.0, 1.0, f64::INFINITY);
         let mut lowest: Option<End<P>> = None;
         for _ in 0..MAX_CHORD_TRIALS {
@@ -315,17 +305,12 @@ where
         let step = diagnosis.step();
         let gain = -0.5 * vector::dot(self.gradient, &step);
         let is_short = diagnosis.distance <= vector::epsilon::<F>().powf(NEGLIGIBLE_EXPONENT);
-        if diagnosis.is_noise || (gain > 0.0 && is_short) {
+        if diagnosis.is_noise() || (gain > 0.0 && is_short) {
             return Ok(true);
         }
-        let (mut point, mut costs) = (self.x.clone(), [self.costs.current; NOISE_SAMPLES]);
-        for cost in &mut costs[1..] {
-            vector::blend(1.0, &mut point, NOISE_SPACING, &step);
-            *cost = self.objective.cost(&point)?;
-        }
-        let third_difference = |f: &[f64]| (f[3] - f[0] - 3.0 * (f[2] - f[1])).abs();
+        let at = (self.x, self.costs.current);
         let noise =
-            costs.windows(4).map(third_difference).sum::<f64>() / (NOISE_SAMPLES - 3) as f64;
+            confirm::cost_noise(&mut self.objective, at, &vector::scaled(NOISE_SPAN, &step))?;
         Ok(noise.is_finite() && gain > 0.0 && gain <= NOISE_MARGIN * noise)
     }
 }

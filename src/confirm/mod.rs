@@ -19,7 +19,7 @@ use crate::vector::{self, Vector, epsilon, max_norm, norm};
 use model::{Model, Request};
 use probe::{LENGTH_EXPONENTS, Probe};
 pub(crate) use schedule::Schedule;
-pub(crate) use survey::Survey;
+pub(crate) use survey::{Survey, cost_noise};
 
 /// A minimum is confirmed if Newton's step moves no variable by more than `ε^0.45` of its size
 /// (1e-7 in `f64`).
@@ -48,6 +48,11 @@ const DWINDLED_EXPONENT: f64 = 0.7;
 const SHRINKING: f64 = 0.95;
 /// A Newton step that leaves more than this share of a dwindled cost shows that it is singular.
 const SLOW_PROGRESS: f64 = 0.01;
+/// A model that has all its directions must do worse, and leave this share.
+const NO_PROGRESS: f64 = 0.9;
+
+/// A run that gains less than this share of what Newton's step predicts follows a wrong gradient.
+const LEAST_PROGRESS: f64 = 1e-4;
 
 /// A point to examine, and what the run knows of it.
 pub(crate) struct Candidate<'a, P> {
@@ -106,25 +111,28 @@ pub(crate) struct Diagnosis<P> {
     pub proximity: Proximity,
     /// The longest move of a variable in Newton's step, over its size.
     pub distance: f64,
+    /// The longest such move away from the origin.
+    growth: f64,
     /// The norm of that step, in the user's variables.
     pub length: f64,
-    /// A bound on the decrease that is left, if the model can give one.
-    pub gap: Option<f64>,
     /// The rounding error of the cost.
-    pub rounding: f64,
-    /// Whether the gradient is no larger than its noise.
-    pub is_noise: bool,
-    /// With many variables, a second model costs much and adds little. The minimum is then confirmed
-    /// if Newton's step ends at a cost above this.
-    pub final_above: f64,
-    /// Whether the step would make some variable much larger.
-    pub is_outward: bool,
-    /// Whether the cost falls as all the variables grow.
-    runs_off: bool,
+    rounding: f64,
+    tail: Tail,
     model: Model<P>,
+    /// The step and the point in scaled variables, and the sizes that scale them.
     step: P,
-    sizes: P,
     position: P,
+    sizes: P,
+}
+
+/// What has become of a cost that may be tending to zero. Its rounding error shrinks with it, so
+/// only the run's whole decrease can say when it is small.
+#[derive(Clone, Copy, Default)]
+struct Tail {
+    has_vanished: bool,
+    has_dwindled: bool,
+    /// Whether it goes on falling as all the variables grow.
+    runs_off: bool,
 }
 
 pub(crate) fn examine<O, P, F>(
@@ -136,7 +144,7 @@ where
     P: Vector<F>,
     F: ArgminFloat,
 {
-    let (eps, resolution) = (epsilon::<F>(), resolution::<F>(at.cost));
+    let (eps, cost) = (epsilon::<F>(), at.cost.abs());
     let mut probe = Probe::new(
         objective,
         (at.x, at.gradient),
@@ -146,7 +154,8 @@ where
     let longest_probe = eps.powf(LENGTH_EXPONENTS[LENGTH_EXPONENTS.len() - 1]);
     let request = Request {
         gradient: at.gradient,
-        harmless_slope: resolution / longest_probe * (norm(&probe.sizes) / at.extent).min(1.0),
+        harmless_slope: resolution::<F>(cost) / longest_probe
+            * (norm(&probe.sizes) / at.extent).min(1.0),
         is_start: at.is_start,
     };
     let mut model = Model::measure(&mut probe, &request)?;
@@ -154,89 +163,159 @@ where
     let (position, own_stiffness, sizes) = (probe.position(), probe.own_stiffness, probe.sizes);
 
     // Rounding x moves each term of the cost by √(term·curvature)·ε.
-    let (cost, stiffest) = (at.cost.abs(), model.stiffest);
-    let rounding = ROUNDINGS * eps * (cost + cost.sqrt() * stiffest.sqrt() + eps * stiffest)
-        + vector::smallest::<F>();
-    let (accuracy, singular) = (eps.powf(ACCURACY_EXPONENT), eps.powf(SINGULAR_EXPONENT));
-    let (distance, decrease) = (max_norm(&step), model.decrease);
-    let growth = max_norm(&vector::at_least(&step.mul(&position), 0.0));
+    let magnitude = cost + cost.sqrt() * model.stiffest.sqrt() + eps * model.stiffest;
+    let mut found = Diagnosis {
+        proximity: Proximity::Far,
+        distance: max_norm(&step),
+        growth: max_norm(&vector::at_least(&step.mul(&position), 0.0)),
+        length: norm(&step.mul(&sizes)),
+        rounding: ROUNDINGS * eps * magnitude + vector::smallest::<F>(),
+        tail: Tail::default(),
+        model,
+        step,
+        position,
+        sizes,
+    };
+    if found.model.is_rough || !found.model.decrease.is_finite() {
+        return Ok(found);
+    }
 
-    let gains_nothing = decrease <= rounding + resolution;
-    let is_accurate = distance <= accuracy
-        && decrease.is_finite()
+    // A floor that is too high must not hide a step that gains much for the variables' own sizes.
+    let (accuracy, decrease) = (eps.powf(ACCURACY_EXPONENT), found.model.decrease);
+    let gains_nothing = decrease <= found.rounding + resolution::<F>(cost);
+    let is_accurate = found.distance <= accuracy
         && (gains_nothing
             || own_stiffness == 0.0
             || decrease <= accuracy * accuracy * own_stiffness);
-    let is_tiny = |exponent| {
-        at.is_gradient_small && !model.is_rough && cost <= eps.powf(exponent) * at.total_decrease
-    };
-    // A cost also tends to zero as the variables run off, but then it goes on falling outward.
-    let runs_off = is_tiny(DWINDLED_EXPONENT)
-        && !is_accurate
-        && norm(at.x) > LONG_STEP * at.extent
-        && survey::falls_outward(objective, at.x, at.cost)?;
-    let has_vanished = is_tiny(VANISHED_EXPONENT) && decrease >= SLOW_PROGRESS * cost;
-    let has_dwindled =
-        is_tiny(DWINDLED_EXPONENT) && cost <= eps.sqrt() && !model.is_exhaustive && !runs_off;
-    if runs_off {
-        model.doubtful = Some(position.clone());
-    }
-    // A variable that tends to zero never takes a step that is short beside itself.
-    let length = norm(&step.mul(&sizes));
-    let shrinks = !model.has_endless_slope
-        && growth <= LONG_STEP
-        && length <= (singular * at.extent).min(SHRINKING * at.last_length);
-    let is_believed = CURVATURE_MARGIN * model.gradient_norm <= model.softest;
-    let proximity = match () {
-        () if model.is_rough => Proximity::Far,
-        () if runs_off => Proximity::Level,
-        () if is_accurate && (is_believed || model.is_truncated) => Proximity::There,
-        () if is_accurate => Proximity::Close,
-        () if (gains_nothing || has_vanished || has_dwindled && !model.is_stored)
-            && (distance <= singular || shrinks) =>
-        {
-            Proximity::Near
+    found.proximity = match is_accurate {
+        true if found.is_believed() || found.model.is_truncated => Proximity::There,
+        true => Proximity::Close,
+        false => {
+            found.tail = Tail::of(objective, at, &found.model)?;
+            found.inexact_proximity(at, gains_nothing)
         }
-        () if gains_nothing || has_vanished => Proximity::Level,
-        () => Proximity::Far,
     };
-    let margin = if model.is_truncated {
-        TRUNCATED_GAP_MARGIN
-    } else {
-        GAP_MARGIN
-    };
-    let bounds_gap = !model.is_rough && is_believed && growth <= LONG_STEP;
-    Ok(Diagnosis {
-        proximity,
-        distance,
-        length,
-        gap: (bounds_gap || proximity >= Proximity::Near).then_some(margin * decrease),
-        rounding,
-        is_noise: !model.is_rough && model.gradient_norm <= CURVATURE_MARGIN * model.noise,
-        final_above: match () {
-            () if !model.is_stored && proximity >= Proximity::Near => f64::NEG_INFINITY,
-            () if has_dwindled && !model.is_stored => SLOW_PROGRESS * at.cost,
-            () if has_dwindled && model.most_negative < 0.0 => {
-                (1.0 - SLOW_PROGRESS.sqrt()) * at.cost
-            }
-            () => f64::INFINITY,
-        },
-        is_outward: growth > LONG_STEP || runs_off,
-        runs_off,
-        model,
-        step,
-        sizes,
-        position,
-    })
+    if found.tail.runs_off {
+        found.model.doubtful = Some(found.position.clone());
+    }
+    Ok(found)
+}
+
+impl Tail {
+    fn of<O, P, F>(
+        objective: &mut Objective<O, P>,
+        at: &Candidate<P>,
+        model: &Model<P>,
+    ) -> Result<Self, Error>
+    where
+        O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+        P: Vector<F>,
+        F: ArgminFloat,
+    {
+        let (eps, cost) = (epsilon::<F>(), at.cost.abs());
+        let is_under = |exponent| cost <= eps.powf(exponent) * at.total_decrease;
+        if !(at.is_gradient_small && is_under(DWINDLED_EXPONENT)) {
+            return Ok(Self::default());
+        }
+        let has_shrunk = norm(at.x) <= LONG_STEP * at.extent;
+        let runs_off = !has_shrunk && survey::falls_outward(objective, at.x, at.cost)?;
+        Ok(Self {
+            // After a very steep start, any cost is small. The model must see it end at zero too.
+            has_vanished: is_under(VANISHED_EXPONENT) && model.decrease >= SLOW_PROGRESS * cost,
+            has_dwindled: cost <= eps.sqrt() && !model.is_exhaustive && !runs_off,
+            runs_off,
+        })
+    }
 }
 
 impl<P> Diagnosis<P> {
+    /// The proximity where Newton's step is not within the accuracy.
+    fn inexact_proximity<F: ArgminFloat>(&self, at: &Candidate<P>, gains_nothing: bool) -> Proximity
+    where
+        P: Vector<F>,
+    {
+        let singular = epsilon::<F>().powf(SINGULAR_EXPONENT);
+        // A variable that tends to zero never takes a step that is short beside itself.
+        let shrinks = !self.model.has_endless_slope
+            && self.growth <= LONG_STEP
+            && self.length <= (singular * at.extent).min(SHRINKING * at.last_length);
+        let is_short = self.distance <= singular || shrinks;
+        let is_spent = gains_nothing || self.tail.has_vanished;
+        match () {
+            () if self.tail.runs_off => Proximity::Level,
+            () if is_short && (is_spent || (self.tail.has_dwindled && !self.model.is_stored)) => {
+                Proximity::Near
+            }
+            () if is_spent => Proximity::Level,
+            () => Proximity::Far,
+        }
+    }
+
+    /// Whether even the least curvature is too large to come from the gradient that is left.
+    fn is_believed(&self) -> bool {
+        CURVATURE_MARGIN * self.model.gradient_norm <= self.model.softest
+    }
+
+    /// With many variables, a second model costs much and adds little. This tells whether Newton's
+    /// step, which took the cost from `before` to `after`, confirms the minimum without one.
+    pub fn is_settled_by(&self, before: f64, after: f64) -> bool {
+        let has_dwindled = self.tail.has_dwindled;
+        match self.model.is_stored {
+            false => {
+                self.proximity >= Proximity::Near
+                    || (has_dwindled && after > SLOW_PROGRESS * before)
+            }
+            // On a curved valley of minima, some curvature is negative and the step gains little.
+            true => has_dwindled && self.model.most_negative < 0.0 && after > NO_PROGRESS * before,
+        }
+    }
+
+    /// A bound on the decrease that is left, if the model can give one.
+    pub fn gap(&self) -> Option<f64> {
+        let is_bounded = !self.model.is_rough && self.is_believed() && self.growth <= LONG_STEP;
+        let margin = match self.model.is_truncated {
+            true => TRUNCATED_GAP_MARGIN,
+            false => GAP_MARGIN,
+        };
+        (is_bounded || self.proximity >= Proximity::Near).then_some(margin * self.model.decrease)
+    }
+
+    /// The least fall of the cost that counts as progress beside what this model predicts.
+    pub fn least_progress(&self) -> f64 {
+        self.rounding.max(LEAST_PROGRESS * self.model.decrease)
+    }
+
+    /// Whether the gradient is no larger than its noise.
+    pub fn is_noise(&self) -> bool {
+        !self.model.is_rough && self.model.gradient_norm <= CURVATURE_MARGIN * self.model.noise
+    }
+
+    /// Whether the step would make some variable much larger.
+    pub fn is_outward(&self) -> bool {
+        self.growth > LONG_STEP || self.tail.runs_off
+    }
+
     /// Newton's step, in the user's variables.
     pub fn step<F: ArgminFloat>(&self) -> P
     where
         P: Vector<F>,
     {
         self.step.mul(&self.sizes)
+    }
+
+    /// The stretch over which to sample the cost's noise: the step, or the variables' whole size if
+    /// even that would hardly change the `cost`.
+    pub fn noise_span<F: ArgminFloat>(&self, cost: f64) -> P
+    where
+        P: Vector<F>,
+    {
+        let is_tiny = self.model.stiffest <= epsilon::<F>().powf(SINGULAR_EXPONENT) * cost.abs();
+        let factor = if is_tiny && self.distance > 0.0 {
+            self.distance.recip()
+        } else {
+            1.0
+        };
+        vector::scaled(factor, &self.step())
     }
 
     /// The decrease that it predicts.

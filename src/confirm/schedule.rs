@@ -41,9 +41,9 @@ impl Schedule {
         calls >= self.calls + self.wait
     }
 
-    /// Counts an examination as idle unless the `lowest` cost has fallen by more than `rounding`.
-    pub fn note_progress(&mut self, lowest: f64, rounding: f64) {
-        self.idle = if self.cost - lowest > rounding {
+    /// Counts an examination as idle unless the `lowest` cost has fallen by more than `least`.
+    pub fn note_progress(&mut self, lowest: f64, least: f64) {
+        self.idle = if self.cost - lowest > least {
             0
         } else {
             self.idle.saturating_add(1)

@@ -66,7 +66,7 @@ impl<P> Diagnosis<P> {
         F: ArgminFloat,
     {
         let is_plateau = self.proximity == Proximity::Level;
-        let direction = match is_plateau && !self.runs_off {
+        let direction = match is_plateau && !self.tail.runs_off {
             true => Some(self.step.clone()),
             false => self.model.doubtful.take(),
         };
@@ -278,4 +278,42 @@ where
         }
         Ok(cost - self.cost)
     }
+}
+
+/// The noise of the cost between `x` and `x + step`, as the mean of its third differences. It is NaN
+/// if the budget is too small to tell.
+pub(crate) fn cost_noise<O, P, F>(
+    objective: &mut Objective<O, P>,
+    (x, cost): (&P, f64),
+    step: &P,
+) -> Result<f64, Error>
+where
+    O: CostFunction<Param = P, Output = F>,
+    P: Vector<F>,
+    F: ArgminFloat,
+{
+    /// Shares of the step. Rounding is periodic, and equal distances could miss it.
+    const NODES: [f64; 8] = [0.0, 0.1307, 0.2939, 0.4111, 0.5821, 0.7013, 0.8699, 1.0];
+
+    if objective.allowance() < NODES.len() as u64 {
+        return Ok(f64::NAN);
+    }
+    let mut samples = NODES.map(|t| (t, cost));
+    for (t, cost) in &mut samples[1..] {
+        let mut point = x.add(&vector::scaled(*t, step));
+        objective.domain.inspect(|domain| domain.clamp(&mut point));
+        *cost = objective.cost(&point)?;
+    }
+    // A divided difference, scaled to the weights 1, −3, 3, −1 of equal distances.
+    let third_difference = |four: &[(f64, f64)]| {
+        let weight = |t: f64| {
+            four.iter()
+                .filter(|s| s.0 != t)
+                .map(|s| 1.0 / (t - s.0))
+                .product::<f64>()
+        };
+        let sum: f64 = four.iter().map(|&(t, f)| weight(t) * (f - cost)).sum();
+        8.0 * sum.abs() / four.iter().map(|s| weight(s.0).abs()).sum::<f64>()
+    };
+    Ok(samples.windows(4).map(third_difference).sum::<f64>() / (NODES.len() - 3) as f64)
 }

@@ -64,7 +64,6 @@ frozen! {
 
     pub struct CostRecord { pub level: Level, pub window: Vec<f64> }
 
-    /// The magnitude is written, but no longer read.
     pub struct Level { pub cost: f64, pub reference: f64, pub lowest: f64, pub magnitude: f64 }
 
     /// The tolerances and the length repeat those of the settings and the run.

@@ -162,7 +162,7 @@ fn write_run(run: &Run, tolerances: &Tolerances) -> layout::Run {
                 cost: costs.current,
                 reference: costs.reference,
                 lowest: costs.lowest,
-                magnitude: costs.current.abs(),
+                magnitude: costs.magnitude,
             },
             window: costs.window.iter().copied().collect(),
         },
@@ -191,7 +191,12 @@ fn read_run(run: layout::Run, additions: Option<layout::RunAdditions>) -> Result
         watchdog.busy_steps,
         watchdog.idle_steps,
     ];
-    let sizes = [run.scale, test.first_gradient, test.first_size];
+    let sizes = [
+        run.scale,
+        level.magnitude,
+        test.first_gradient,
+        test.first_size,
+    ];
     // Format 1 has no first cost. With none of the decrease counted, the stop test is stricter.
     let (first_cost, schedule) = match additions {
         Some(layout::RunAdditions {
@@ -252,6 +257,7 @@ fn read_run(run: layout::Run, additions: Option<layout::RunAdditions>) -> Result
             current: level.cost,
             reference: level.reference,
             lowest: level.lowest,
+            magnitude: level.magnitude,
             window: run.costs.window.into(),
         },
         start: Start {

@@ -6,7 +6,7 @@
 
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
-use super::{CurveSearch, Position, Trial, Trials, resolution};
+use super::{CurveSearch, Position, Trial, Trials};
 use crate::curve::CurveFamily;
 use crate::vector::Vector;
 
@@ -91,7 +91,7 @@ where
     #[inline(always)]
     fn measure(&mut self, position: Position, useless_slope: f64) -> Result<Trial<P>, Error> {
         let costs = self.trials.costs;
-        let resolution = resolution::<F>(costs.current);
+        let resolution = costs.resolution::<F>();
         let mut trial = self.trials.evaluate(position, useless_slope)?;
 
         // A cost that has cancelled to zero has no magnitude to show its rounding, but it ties.

@@ -25,6 +25,9 @@ const RUN_OFF: f64 = 100.0;
 /// minimum.
 const LOST: f64 = 1e8;
 
+/// The noise of a cost can be this many times its mean.
+const NOISE_MARGIN: f64 = 10.0;
+
 /// Why a point is examined.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Occasion {
@@ -83,8 +86,10 @@ where
         let mut steps = 0;
         while self.objective.allowance() >= CALLS_PER_POINT {
             let mut found = self.diagnose(occasion, last_length)?;
-            let lowest = self.run.costs.lowest;
-            self.run.schedule.note_progress(lowest, found.rounding);
+            let (cost, lowest) = (self.run.costs.current, self.run.costs.lowest);
+            self.run
+                .schedule
+                .note_progress(lowest, found.least_progress());
             if self.is_minimum(&found, steps) {
                 return self.confirm(&mut found, occasion);
             }
@@ -98,10 +103,12 @@ where
             }
 
             // With a tolerance, steps that gain no cost may still lower the gradient.
-            let is_futile = found.is_noise || (confirms && found.proximity < Proximity::Near);
+            let is_futile = found.is_noise()
+                || found.proximity == Proximity::Far
+                || (confirms && found.proximity == Proximity::Level);
             let is_spent = steps > SINGULAR_STEPS
                 || (is_futile && self.run.schedule.idle >= MAX_IDLE_EXAMINATIONS);
-            if is_spent || !self.correct(found.step())? {
+            if is_spent || !self.take_step(&found, occasion)? {
                 return match is_spent || occasion == Occasion::Standstill {
                     _ if self.is_minimum(&found, SINGULAR_STEPS) => {
                         self.confirm(&mut found, occasion)
@@ -110,14 +117,14 @@ where
                     false => Ok(None),
                 };
             }
-            if lowest - self.run.costs.lowest > found.rounding {
+            if lowest - self.run.costs.lowest > found.least_progress() {
                 self.run.schedule.idle = 0;
             }
 
             if let Some(stop) = self.test_tolerance()? {
                 return Ok(Some(stop));
             }
-            if !tolerances.has_test() && self.run.costs.current > found.final_above {
+            if !tolerances.has_test() && found.is_settled_by(cost, self.run.costs.current) {
                 return Ok(Some(converged(&found)));
             }
             if !(confirms && found.proximity >= Proximity::Near) {
@@ -131,6 +138,25 @@ where
             (steps, last_length) = (steps + 1, found.length);
         }
         Ok(None)
+    }
+
+    /// Searches along Newton's step. A cost that has cancelled, as `eˣ − 1 − x` does near zero, has
+    /// far more noise than its size shows. So before a run gives up, that noise is measured, and the
+    /// search may then judge by gradients.
+    fn take_step(&mut self, found: &Diagnosis<P>, occasion: Occasion) -> Result<bool, Error> {
+        let before = self.run.costs.current;
+        let has_moved = self.correct(found.step())?;
+        let at = (current(self.state)?.0, self.run.costs.current);
+        let is_visible = found.decrease() > self.run.costs.resolution::<F>();
+        let has_failed = !has_moved || (is_visible && before - at.1 <= found.least_progress());
+        let is_stuck = occasion == Occasion::Standstill || self.run.schedule.idle > 0;
+        if !(has_failed && is_stuck) || self.is_minimum(found, SINGULAR_STEPS) {
+            return Ok(has_moved);
+        }
+        let noise = confirm::cost_noise(&mut self.objective, at, &found.noise_span(at.1))?;
+        let is_hidden =
+            found.decrease() <= noise && self.run.costs.allow_for::<F>(NOISE_MARGIN * noise);
+        Ok((is_hidden && self.correct(found.step())?) || has_moved)
     }
 
     fn diagnose(&mut self, occasion: Occasion, last_length: f64) -> Result<Diagnosis<P>, Error> {
@@ -158,7 +184,7 @@ where
         match (tolerances.gap, found.proximity) {
             _ if !tolerances.needs_confirmation() => false,
             (_, Proximity::Close | Proximity::Near) if steps == 0 => false,
-            (Some(tolerance), _) => found.gap.is_some_and(|gap| gap <= tolerance),
+            (Some(tolerance), _) => found.gap().is_some_and(|gap| gap <= tolerance),
             (None, Proximity::Near) => steps >= SINGULAR_STEPS,
             (None, proximity) => proximity >= Proximity::Close,
         }
@@ -192,7 +218,7 @@ where
         };
         let free = domain.free(current(self.state)?);
         let is_in_doubt = count_positive(&free) < self.run.dimension as f64
-            && !found.is_noise
+            && !found.is_noise()
             && self.run.schedule.idle < MAX_IDLE_EXAMINATIONS;
         Ok(is_in_doubt
             && self.correct(found.step())?
@@ -233,10 +259,10 @@ where
         }))
     }
 
-    /// The stop at a point that is no minimum, and from which no step helps.
+    /// The stop at a point that curvature has not confirmed, and from which no step helps.
     fn dead_end(&self, found: &Diagnosis<P>) -> Result<Stop, Error> {
         let has_grown = self.run.secant.point_norm > RUN_OFF * self.run.start.size;
-        match found.proximity == Proximity::Level && found.is_outward && has_grown {
+        match found.proximity == Proximity::Level && found.is_outward() && has_grown {
             true => Ok(runaway(found.leading_variable())),
             false => self.stalled(),
         }

@@ -9,7 +9,7 @@ use crate::error::invalid;
 use crate::objective::{CALLS_PER_POINT, Objective};
 use crate::rule::Iterate;
 use crate::safeguard::GradientStep;
-use crate::search::{Costs, resolution};
+use crate::search::Costs;
 use crate::secant::Secant;
 use crate::stop::{Start, Watchdog};
 use crate::vector::{self, Operation, Vector, epsilon, narrow, wide};
@@ -163,7 +163,7 @@ impl Run {
     /// Takes note of a step.
     pub fn update<F: ArgminFloat>(&mut self, secant: Secant, cost: f64, memory: usize) {
         let costs = &self.costs;
-        let has_moved_visibly = (cost - costs.current).abs() > resolution::<F>(costs.current);
+        let has_moved_visibly = (cost - costs.current).abs() > costs.resolution::<F>();
         let shows_progress =
             (has_moved_visibly || cost < costs.lowest) && !self.start.is_negligible::<F>(&secant);
         self.watchdog.note(shows_progress, secant.gradient_norm);
@@ -184,7 +184,7 @@ impl Run {
         let (param, gradient) = current(state)?;
         let may_be_wild = objective.domain.is_some()
             || self.secant.gradient_norm <= epsilon::<F>().sqrt() * self.start.gradient
-            || wide(state.prev_cost - state.cost).abs() <= resolution::<F>(self.costs.current);
+            || wide(state.prev_cost - state.cost).abs() <= self.costs.resolution::<F>();
         let extent = self.start.extent(&self.secant).max(self.secant.step_norm);
         Ok(Iterate {
             param,
