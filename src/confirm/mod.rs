@@ -315,7 +315,9 @@ impl<P> Diagnosis<P> {
         } else {
             1.0
         };
-        vector::scaled(factor, &self.step())
+        let mut span = self.step();
+        vector::scale(factor, &mut span);
+        span
     }
 
     /// The decrease that it predicts.

@@ -300,7 +300,8 @@ where
     }
     let mut samples = NODES.map(|t| (t, cost));
     for (t, cost) in &mut samples[1..] {
-        let mut point = x.add(&vector::scaled(*t, step));
+        let mut point = x.clone();
+        vector::blend(1.0, &mut point, *t, step);
         objective.domain.inspect(|domain| domain.clamp(&mut point));
         *cost = objective.cost(&point)?;
     }

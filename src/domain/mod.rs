@@ -159,11 +159,11 @@ impl<P> Domain<'_, P> {
         P: Vector<F>,
     {
         if let (Some(domain), Some(x)) = (self.as_slices(), slice_mut::<P, F>(x)) {
-            sweep!(at in 0..x.len(), by 16, {
+            for at in (0..x.len()).map(Window::<1>) {
                 if let Some([lower, upper]) = domain.load(at).bounds {
                     at.store(x, at.load(x).clamped(&lower, &upper));
                 }
-            });
+            }
         } else if let Some([lower, upper]) = self.as_whole(x).bounds {
             *x = whole(x.clone()).clamped(&lower, &upper).0;
         }

@@ -28,7 +28,7 @@ where
     }
 
     /// All the tests after an iteration, which `has_moved` or found no step.
-    #[inline(always)]
+    #[inline]
     pub fn test(
         &mut self,
         rule: &mut impl StepRule<O, P, F>,
@@ -65,7 +65,7 @@ where
     }
 
     /// Whether the gradient has fallen to the tolerance, or to the default aim if there is none.
-    #[inline(always)]
+    #[inline]
     pub fn is_gradient_small(&self) -> Result<bool, Error> {
         let (aim, _) = self.settings.tolerances.aim::<F>(self.run.start.gradient);
         let (x, g) = current(self.state)?;
@@ -78,7 +78,7 @@ where
         Ok(may_be && vector::is_within(g, aim))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn test_tolerance(&self) -> Result<Option<Stop>, Error> {
         let tolerances = &self.settings.tolerances;
         if !(tolerances.has_gradient_test() && self.is_gradient_small()?) {
@@ -137,7 +137,7 @@ where
 
     /// Ends the run if there is a `stop` or the budget is spent. This goes into the state at once,
     /// not through `Solver::terminate`, so that observers and checkpoints see it.
-    #[inline(always)]
+    #[inline]
     pub fn conclude(&mut self, mut stop: Option<Stop>) -> Result<Option<Stop>, Error> {
         self.run.calls = self.objective.calls;
         let max_iterations = (self.settings.tolerances).max_iterations(has_max_iters(self.state));

@@ -146,14 +146,20 @@ where
     fn take_step(&mut self, found: &Diagnosis<P>, occasion: Occasion) -> Result<bool, Error> {
         let before = self.run.costs.current;
         let has_moved = self.correct(found.step())?;
-        let at = (current(self.state)?.0, self.run.costs.current);
+        let cost = self.run.costs.current;
         let is_visible = found.decrease() > self.run.costs.resolution::<F>();
-        let has_failed = !has_moved || (is_visible && before - at.1 <= found.least_progress());
+        let has_failed = !has_moved || (is_visible && before - cost <= found.least_progress());
         let is_stuck = occasion == Occasion::Standstill || self.run.schedule.idle > 0;
         if !(has_failed && is_stuck) || self.is_minimum(found, SINGULAR_STEPS) {
             return Ok(has_moved);
         }
-        let noise = confirm::cost_noise(&mut self.objective, at, &found.noise_span(at.1))?;
+        let noise = state::without_copies(self.state, |state| {
+            confirm::cost_noise(
+                &mut self.objective,
+                (current(state)?.0, cost),
+                &found.noise_span(cost),
+            )
+        })?;
         let is_hidden =
             found.decrease() <= noise && self.run.costs.allow_for::<F>(NOISE_MARGIN * noise);
         Ok((is_hidden && self.correct(found.step())?) || has_moved)

@@ -51,7 +51,7 @@ where
     }
 
     /// Takes one step, and says whether the run ends there.
-    #[inline(always)]
+    #[inline]
     pub fn advance(
         &mut self,
         rule: &mut impl StepRule<O, P, F>,
@@ -229,7 +229,7 @@ where
     }
 
     /// What observers get, after a step or at the start.
-    #[inline(always)]
+    #[inline]
     pub fn keys(&self, has_stepped: bool) -> Result<KV, Error> {
         let mut kv = state::keys(
             self.run.secant.gradient_norm,

@@ -76,7 +76,7 @@ pub(crate) fn blend<P: Vector<F>, F: ArgminFloat>(a: f64, y: &mut P, b: f64, x: 
 /// `v ← a·v`.
 pub(crate) fn scale<P: Vector<F>, F: ArgminFloat>(a: f64, v: &mut P) {
     match slice_mut::<P, F>(v) {
-        Some(v) => sweep!(at in 0..v.len(), by 16, { at.store(v, at.load(v) * a); }),
+        Some(v) => v.iter_mut().for_each(|v| *v = narrow(wide(*v) * a)),
         None => *v = scaled(a, v),
     }
 }

@@ -3,7 +3,6 @@
 
 use argmin::core::{ArgminFloat, Error};
 
-use super::simd::sweep;
 use super::storage::{slice, slice_mut};
 use super::{Vector, dot, narrow, norm, ones, scaled};
 use crate::error::invalid;
@@ -16,9 +15,7 @@ pub(crate) fn filled<P: Vector<F>, F: ArgminFloat>(like: &P, value: f64) -> P {
 /// `v ← v∘w`.
 pub(crate) fn multiply<P: Vector<F>, F: ArgminFloat>(v: &mut P, w: &P) {
     match (slice_mut::<P, F>(v), slice::<P, F>(w)) {
-        (Some(v), Some(w)) => sweep!(at in 0..v.len(), by 16, {
-            at.store(v, at.raw(v) * at.raw(w));
-        }),
+        (Some(v), Some(w)) => v.iter_mut().zip(w).for_each(|(v, &w)| *v = *v * w),
         _ => *v = v.mul(w),
     }
 }
