@@ -162,12 +162,14 @@ where
     let step = model.step.take().unwrap_or_else(|| at.x.zero_like());
     let (position, own_stiffness, sizes) = (probe.position(), probe.own_stiffness, probe.sizes);
 
+    let growth = max_norm(&vector::at_least(&step.mul(&position), 0.0));
+
     // Rounding x moves each term of the cost by √(term·curvature)·ε.
     let magnitude = cost + cost.sqrt() * model.stiffest.sqrt() + eps * model.stiffest;
     let mut found = Diagnosis {
         proximity: Proximity::Far,
         distance: max_norm(&step),
-        growth: max_norm(&vector::at_least(&step.mul(&position), 0.0)),
+        growth,
         length: norm(&step.mul(&sizes)),
         rounding: ROUNDINGS * eps * magnitude + vector::smallest::<F>(),
         tail: Tail::default(),
