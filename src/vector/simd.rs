@@ -7,7 +7,6 @@ use std::mem::take;
 use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
 use argmin::core::ArgminFloat;
-use multiversion::multiversion;
 
 use super::{narrow, wide};
 
@@ -170,7 +169,12 @@ impl<const W: usize> Window<W> {
 }
 
 /// Runs `kernel`, and whatever is inlined into it, with the widest SIMD that the processor has.
-#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2"))]
+///
+/// A debug build gets the same bits from one version, in a third of the time to compile.
+#[cfg_attr(
+    any(test, not(debug_assertions)),
+    multiversion::multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2"))
+)]
 pub(crate) fn vectorised<R, K: FnOnce() -> R>(kernel: K) -> R {
     kernel()
 }
