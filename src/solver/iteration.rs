@@ -224,7 +224,7 @@ where
             self.run.secant = Secant::between(origin, (&point, &gradient));
         }
         (state.param, state.cost, state.grad) = (Some(point), cost, Some(gradient));
-        (self.report.is_pure, self.report.is_corrected) = (false, true);
+        self.report.is_pure = false;
         Ok(true)
     }
 

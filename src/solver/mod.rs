@@ -75,7 +75,6 @@ use run::Run;
 /// | `trials` | the number of points that the iteration tried |
 /// | `pure_step` | whether the rule's step was taken as proposed |
 /// | `alpha`, `beta` | the coefficients of a heavy-ball step, as proposed |
-/// | `corrected` | there, and `true`, if a measured Newton step followed the rule's |
 /// | `held` | with bounds or a penalty, the number of variables held on a bound or at zero |
 #[derive(Clone, Debug)]
 pub struct CurveDescent<R, C = Parabola, B = ()> {

@@ -83,8 +83,6 @@ pub(super) struct Report {
     pub stretch: f64,
     pub trials: u64,
     pub is_pure: bool,
-    /// Whether Newton's step followed the rule's.
-    pub is_corrected: bool,
     /// The number of free variables at the point, if it is known.
     pub free_count: Option<f64>,
     /// α and β, if the step had them.
@@ -129,9 +127,6 @@ pub(super) fn keys(gradient_norm: f64, report: Option<Report>) -> KV {
             KvValue::Uint(5) => alpha.into(),
             _ => beta.into(),
         };
-    }
-    if report.is_corrected {
-        kv.insert("corrected", true.into());
     }
     kv
 }
