@@ -692,3 +692,39 @@ mod threads {
         pool.install(|| problem.gradient(&vec![1.0; 2])).unwrap();
     }
 }
+
+#[test]
+fn a_tiny_scale_is_found_from_a_bound_at_zero() -> Result<(), Error> {
+    // A logistic loss, which is a straight line again far from its minimum.
+    let softplus = |z: f64| z.max(0.0) + (-z.abs()).exp().ln_1p();
+    for scale in powers_of_ten(-14..=0) {
+        let loss = |x: &Vec<f64>| Ok(3.0 * softplus(-x[0] / scale) + softplus(x[0] / scale));
+        for problem in both(loss) {
+            let problem = problem.with_uniform_bounds(0.0, f64::INFINITY)?;
+            let slope = scale * problem.gradient(&vec![0.0])?[0];
+            assert!(
+                (slope + 1.0).abs() < 1e-3,
+                "{slope} at a scale of {scale:e}"
+            );
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_huge_scale_is_found_from_beside_a_bound() -> Result<(), Error> {
+    // The intercept of a line through raw years, whose cost is far noisier than its last bit.
+    let residuals = |intercept: f64| {
+        let years = (1990..2020).map(f64::from);
+        years.map(move |t| intercept + 1.6 * t - (1.6 * t + 1.0 + 0.3 * t.sin()))
+    };
+    let cost = |x: &Vec<f64>| Ok(residuals(x[0] / 1e12).map(|r| r * r).sum::<f64>());
+    let exact = 2e-12 * residuals(0.0).sum::<f64>();
+    for x in powers_of_ten(-20..=-1) {
+        let problem = FiniteDifferences::central(Cost(cost, Cell::new(0), PhantomData));
+        let problem = problem.with_uniform_bounds(0.0, f64::INFINITY)?;
+        let slope = problem.gradient(&vec![x])?[0];
+        assert!((slope / exact - 1.0).abs() < 0.1, "{slope:e} at {x:e}");
+    }
+    Ok(())
+}

@@ -32,6 +32,8 @@ const SHRINK: f64 = 0.1;
 /// Shrinking ends when the slope moves by less than this fraction. The truncation error left is
 /// `SHRINK²` times smaller still.
 const SETTLED: f64 = 0.01;
+/// Curvature under this share of the gap between two slopes is not its cause.
+const STRAIGHT: f64 = 0.1;
 
 /// A minimum is near if the rise is under this many bends. The correction for truncation fades in
 /// from the second figure to the first, so that the slope has no jump for a solver to difference.
@@ -205,7 +207,7 @@ fn fit_step<F: ArgminFloat>(
         // A small variable is most often one of scale 1 that happens to be near zero.
         let mut unit = axis.stencil(unit_step())?;
         // Unless an edge of the domain is near, from which the cost may take its scale.
-        let has_room = !unit.one_sided || size < F::epsilon();
+        let has_room = !unit.one_sided || size < F::epsilon() || is_drowned(&unit);
         if has_room && stencil.is_flat() {
             // Equal costs cannot vouch for the guess.
             unit = shrink(axis, unit)?;
@@ -252,7 +254,7 @@ fn grow<F: ArgminFloat>(
         let longer = axis.stencil(factor * stencil.step)?;
         if !longer.slope.is_finite() {
             break;
-        } else if agree(&stencil, &longer) {
+        } else if agree(&stencil, &longer) || overrules(axis, &longer, &stencil)? {
             stencil = longer;
         } else if stencil.is_flat()
             && let Some(stairs) = find_stairs(axis, stencil.step)?
@@ -263,6 +265,22 @@ fn grow<F: ArgminFloat>(
         }
     }
     Ok(stencil)
+}
+
+/// Whether the `long` stencil is too straight to be the one at fault. A long sum, or one of terms
+/// that cancel, is noisier than its last bit shows, and that misleads the `short` one more.
+fn overrules<F: ArgminFloat>(
+    axis: &mut Axis<F>,
+    long: &Stencil<F>,
+    short: &Stencil<F>,
+) -> Result<bool, Error> {
+    let clear = long.noise * narrow(CLEAR_BEND);
+    if short.rise() <= clear && long.bend <= clear * narrow(OVERSHOOT) {
+        return Ok(true);
+    }
+    let gap = (long.slope - short.slope).abs() * long.step;
+    let straight = gap.min(long.rise()) * narrow(STRAIGHT);
+    Ok(long.bend < straight && axis.cubic_term(long)? < straight)
 }
 
 /// Looks beyond a `step` that changes nothing, for the stairs of a cost with few digits. Their
@@ -323,8 +341,10 @@ fn shrink<F: ArgminFloat>(axis: &mut Axis<F>, mut long: Stencil<F>) -> Result<St
         // At a minimum there is no rise to measure by. The bend serves, if it fell as a parabola's.
         let is_parabola = long.bend * narrow(SHRINK * SHRINK) < short.bend + short.bend;
         let size = short.rise() + if is_parabola { short.bend } else { F::zero() };
+        // Far out on an asymptote the slope settles too, but the bend does not fall with the step.
+        let has_bend_fallen = short.bend <= long.bend * narrow(SHRINK / 2.0) + short.noise;
         long = short;
-        if change <= size * narrow(SETTLED) {
+        if has_bend_fallen && change <= size * narrow(SETTLED) {
             break;
         }
     }
