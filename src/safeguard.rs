@@ -14,6 +14,8 @@ use crate::vector::{self, Operand, Vector};
 
 /// The first step moves the start point by this share of its size. The search corrects it.
 const FIRST_STEP: f64 = 0.1;
+/// To first order, it gains no more than moving each variable by this share of its own size would.
+const MAX_FIRST_SHARE: f64 = 0.5;
 /// The proofs need `c` between two positive constants. Any narrower ones would exclude some choice
 /// of units.
 const SCALE_RANGE: [f64; 2] = [1e-305, 1e305];
@@ -41,9 +43,11 @@ pub(crate) struct GradientStep {
 }
 
 impl GradientStep {
-    pub fn new(start: &Secant) -> Self {
+    /// The one at the `start`. Unless a step has led there, it is at most `longest`.
+    pub fn new(start: &Secant, longest: f64) -> Self {
+        let guess = || first_scale(start).min(within_range(longest / start.gradient_norm));
         Self {
-            scale: measured_scale(start).unwrap_or_else(|| first_scale(start)),
+            scale: measured_scale(start).unwrap_or_else(guess),
             inefficient_steps: 0,
         }
     }
@@ -75,6 +79,18 @@ pub(crate) fn first_scale(at: &Secant) -> f64 {
     match at.gradient_norm {
         0.0 => 1.0,
         norm => within_range(step / norm),
+    }
+}
+
+/// The longest sensible first step from `x` along the gradient `g`.
+///
+/// The variables of the smallest units have the steepest slopes. A step that suits `‖x‖` would throw
+/// them far past their own sizes, often onto a plateau.
+pub(crate) fn longest_first_step<P: Vector<F>, F: ArgminFloat>(x: &P, g: &P) -> f64 {
+    let direction = vector::magnitudes(&vector::unit(g).0);
+    match vector::dot(&vector::magnitudes(x), &direction) {
+        size if size > 0.0 => MAX_FIRST_SHARE * size,
+        _ => f64::INFINITY,
     }
 }
 

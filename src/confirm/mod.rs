@@ -3,10 +3,12 @@
 //! A small gradient speaks only of the stiffest direction: on the floor of a valley it passes any
 //! test. So a candidate is put to Newton's method. `probe.rs` measures the Hessian, `model.rs`
 //! builds the step, and this file reads the answer from it. `survey.rs` looks along what is too flat
-//! to measure, and `schedule.rs` says when all this is worth its calls.
+//! to measure, with `rays.rs` and `lone.rs`. `schedule.rs` says when all this is worth its calls.
 
+mod lone;
 mod model;
 mod probe;
+mod rays;
 mod schedule;
 mod survey;
 
@@ -189,8 +191,12 @@ where
         && (gains_nothing
             || own_stiffness == 0.0
             || decrease <= accuracy * accuracy * own_stiffness);
+    // A flat direction is surveyed from the floor of its valley, or the walls would hide its slope.
+    let is_above_floor = found.model.doubtful.is_some() && decrease > found.rounding;
     found.proximity = match is_accurate {
-        true if found.is_believed() || found.model.is_truncated => Proximity::There,
+        true if (found.is_believed() && !is_above_floor) || found.model.is_truncated => {
+            Proximity::There
+        }
         true => Proximity::Close,
         false => {
             found.tail = Tail::of(objective, at, &found.model)?;

@@ -71,7 +71,7 @@ where
             0.0 => least,
             // A point that has shrunk to nothing keeps a trace of the size that it had, unless its
             // gradient shows that the start was only very far away.
-            _ if is_gradient_small => probe.find_floor(free.as_ref())? * (least / overall).max(1.0),
+            _ if is_gradient_small => probe.find_floor(free.as_ref())? * (least / norm(x)).max(1.0),
             _ => probe.find_floor(free.as_ref())?,
         };
         probe.set_floor(floor.max(vector::smallest::<F>()), free.as_ref());

@@ -2,6 +2,7 @@
 
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
+use super::rays::Rays;
 use super::{Candidate, Diagnosis, Proximity, ROUNDINGS, examine};
 use crate::objective::{CALLS_PER_POINT, Objective};
 use crate::search::resolution;
@@ -9,10 +10,6 @@ use crate::vector::elementwise::one_if_positive;
 use crate::vector::storage::index_of_largest;
 use crate::vector::{self, Vector, epsilon, max_norm, multiply, norm};
 
-/// The distances to try on both sides, as shares of the variables' sizes.
-const DISTANCES: [f64; 4] = [0.1, 1e-2, 1e-3, 1e-4];
-/// While the cost falls, the distance is doubled up to this many times.
-const MAX_DOUBLINGS: usize = 10;
 /// A measured direction is good to `√ε`, so it is followed back until the variables are `ε^0.4` of
 /// what they were.
 const NEAREST_EXPONENT: f64 = 0.4;
@@ -21,11 +18,6 @@ const NEAREST_EXPONENT: f64 = 0.4;
 const SHARES_LEFT_OUT: [f64; 2] = [0.5, 0.05];
 /// A level valley is followed this share of the way to the origin, where a cost may not exist.
 const SLIDE: f64 = 0.99;
-/// The edge of a plateau is found to within this factor, and the cost is compared as far inside it.
-const EDGE_ACCURACY: f64 = 0.97;
-/// A cost that has faded away is still within this many rounding errors of the plateau there. One
-/// that has truly ended, such as a hinge, has risen by more.
-const FADED: f64 = 1e3;
 
 /// What a survey found.
 pub(crate) enum Survey<P> {
@@ -40,24 +32,14 @@ pub(crate) enum Survey<P> {
     Nothing,
 }
 
-/// How the cost behaves as a part of the point shrinks towards the origin.
-#[derive(Clone, Copy, PartialEq)]
-enum Shape {
-    /// It stays level.
-    Level,
-    /// It leaves the plateau as gently as `e⁻ˣ` does, and so had never quite reached it.
-    Asymptote,
-    /// It rises like a wall or a hinge.
-    Wall,
-}
-
 impl<P> Diagnosis<P> {
     /// Looks along a level step, or else along a flat or negative direction. `may_slide` allows a
     /// second examination, further along a level valley.
     pub fn survey<O, F>(
         &mut self,
         objective: &mut Objective<O, P>,
-        (x, cost): (&P, f64),
+        (x, gradient): (&P, &P),
+        cost: f64,
         may_slide: bool,
     ) -> Result<Survey<P>, Error>
     where
@@ -73,7 +55,7 @@ impl<P> Diagnosis<P> {
         let Some(mut direction) = direction.filter(|direction| norm(direction) > 0.0) else {
             return Ok(Survey::Nothing);
         };
-        let variable = index_of_largest::<P, F>(&direction);
+        let mut variable = index_of_largest::<P, F>(&direction);
         vector::scale(max_norm(&direction).recip(), &mut direction);
         // A minimum is not given up for a gain that may be noise.
         let noise = resolution::<F>(cost) + epsilon::<F>() * self.model.stiffest;
@@ -91,35 +73,43 @@ impl<P> Diagnosis<P> {
 
         // Variables that run off either grow in proportion, or along a line. The first can be
         // followed back exactly.
-        let mut shape = Shape::Wall;
+        let mut runs_off = false;
+        let shares = self.model.is_stored.then(|| direction.clone());
         let share = vector::dot(&direction, &self.position) / norm(&direction).powi(2);
         if rays.lower.is_none() && share != 0.0 {
             vector::scale(share, &mut direction);
-            let mut parts = SHARES_LEFT_OUT.into_iter().map(|share| {
+            let mut is_proportional = false;
+            for share in SHARES_LEFT_OUT {
                 let mut slack = vector::magnitudes(&direction.sub(&self.position));
                 vector::blend(-1.0, &mut slack, share, &vector::magnitudes(&self.position));
                 slack = one_if_positive(&slack);
-                slack.mul(x)
-            });
-            let mut is_proportional = false;
-            while !is_proportional && let Some(part) = parts.next() {
+                let part = slack.mul(x);
+                drop(slack);
                 is_proportional = norm(&part) > 0.0 && rays.never_rises(&part)?;
                 if is_proportional {
-                    shape = rays.follow_back(&part, ROUNDINGS * epsilon::<F>())?;
+                    // A variable that runs off alone has its turn below.
+                    let is_left = shares.is_some() && norm(&part) == max_norm(&part);
+                    runs_off = !is_left && rays.is_asymptote(&part, ROUNDINGS * epsilon::<F>())?;
+                    break;
                 }
             }
             multiply(&mut direction, &self.sizes);
             if !is_proportional && rays.never_rises(&direction)? {
-                shape = rays.follow_back(&direction, epsilon::<F>().powf(NEAREST_EXPONENT))?;
+                runs_off = rays.is_asymptote(&direction, epsilon::<F>().powf(NEAREST_EXPONENT))?;
             }
-            if shape != Shape::Asymptote && may_slide && !is_plateau && self.model.is_exhaustive {
+            if !runs_off && may_slide && !is_plateau && self.model.is_exhaustive {
                 rays.slide(&direction, least_gain)?;
             }
+        }
+        if let Some(shares) = shares.filter(|_| !runs_off && may_slide)
+            && let Some(part) = rays.try_lone_variables(&shares, &self.sizes, gradient)?
+        {
+            (runs_off, variable) = (true, index_of_largest::<P, F>(&part));
         }
         Ok(match rays.lower {
             Some(point) => Survey::Lower(point, rays.ceiling),
             None if rays.objective.allowance() < CALLS_PER_POINT => Survey::Unfinished,
-            None if shape == Shape::Asymptote => Survey::Runaway(variable),
+            None if runs_off => Survey::Runaway(variable),
             // Nothing is lower than a loss of zero, but a model far from its data is flat too.
             None if is_level && self.model.stiffest == 0.0 && cost != 0.0 => Survey::Featureless,
             None => Survey::Nothing,
@@ -150,91 +140,12 @@ where
     .never_rises(x)
 }
 
-/// Tries points on lines through `x`, and keeps the lowest.
-struct Rays<'a, 'o, O, P> {
-    objective: &'a mut Objective<'o, O, P>,
-    x: &'a P,
-    cost: f64,
-    /// A smaller change of cost may be rounding.
-    rounding: f64,
-    /// The cost to get under, or the lowest that was met under it.
-    ceiling: f64,
-    /// The point that has that cost.
-    lower: Option<P>,
-}
-
 impl<O, P, F> Rays<'_, '_, O, P>
 where
     O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
     P: Vector<F>,
     F: ArgminFloat,
 {
-    /// Tries both sides along `direction`, at shorter and shorter distances while the cost rises.
-    /// Returns whether it is level at the longest.
-    fn look_around(&mut self, direction: &P) -> Result<bool, Error> {
-        for distance in DISTANCES {
-            let rises = [
-                self.rise(direction, distance)?,
-                self.rise(direction, -distance)?,
-            ];
-            let mut further = if rises[0] <= rises[1] || rises[1].is_nan() {
-                distance
-            } else {
-                -distance
-            };
-            let mut last = self.cost;
-            for _ in 0..MAX_DOUBLINGS {
-                if self.lower.is_none() || self.ceiling >= last {
-                    break;
-                }
-                (last, further) = (self.ceiling, 2.0 * further);
-                self.rise(direction, further)?;
-            }
-            if self.lower.is_some() || rises.iter().all(|&rise| rise <= self.rounding) {
-                return Ok(distance == DISTANCES[0]);
-            }
-        }
-        Ok(false)
-    }
-
-    /// Whether the cost does not rise as `x` moves further along `part`, a part of itself.
-    fn never_rises(&mut self, part: &P) -> Result<bool, Error> {
-        Ok(self.rise(part, DISTANCES[0])? <= self.rounding
-            && self.rise(part, 1.0)? <= self.rounding)
-    }
-
-    /// Shrinks that `part` of `x` to as little as `nearest` times itself, and finds the edge of the
-    /// plateau.
-    fn follow_back(&mut self, part: &P, nearest: f64) -> Result<Shape, Error> {
-        let (mut inner, mut outer, rounding) = (nearest, 1.0, self.rounding);
-        let far_change = self.rise(part, inner - 1.0)?.abs();
-        if far_change <= rounding {
-            return Ok(Shape::Level);
-        }
-        while inner < EDGE_ACCURACY * outer {
-            let middle = (inner * outer).sqrt();
-            match self.rise(part, middle - 1.0)?.abs() <= rounding {
-                true => outer = middle,
-                false => inner = middle,
-            }
-        }
-        let faded = (FADED * rounding)
-            .min(far_change / FADED)
-            .max(epsilon::<F>().sqrt() * far_change);
-        let is_asymptote = self.rise(part, EDGE_ACCURACY * inner - 1.0)?.abs() <= faded;
-
-        // A run that has overshot onto a plateau has left a valley behind, just inside the edge.
-        while is_asymptote && inner > nearest.max(outer * DISTANCES[1]) {
-            inner /= 2.0;
-            self.rise(part, inner - 1.0)?;
-        }
-        Ok(if is_asymptote {
-            Shape::Asymptote
-        } else {
-            Shape::Wall
-        })
-    }
-
     /// Examines the point where the level valley along `part` comes nearest to the origin. A valley
     /// can turn into a ridge there, as where two terms of a model have merged.
     fn slide(&mut self, part: &P, least_gain: f64) -> Result<(), Error> {
@@ -250,33 +161,13 @@ where
         if norm(&gradient).is_finite() {
             let mut there = examine(self.objective, &Candidate::alone(&x, &gradient, self.cost))?;
             if let Survey::Lower(point, cost) =
-                there.survey(self.objective, (&x, self.cost), false)?
+                there.survey(self.objective, (&x, &gradient), self.cost, false)?
                 && cost < self.cost - least_gain
             {
                 (self.ceiling, self.lower) = (cost, Some(point));
             }
         }
         Ok(())
-    }
-
-    /// The change of cost at `x + distance·direction`; NaN if it is not finite or the budget is spent.
-    fn rise(&mut self, direction: &P, distance: f64) -> Result<f64, Error> {
-        if self.objective.allowance() < CALLS_PER_POINT {
-            return Ok(f64::NAN);
-        }
-        let mut point = self.x.clone();
-        vector::blend(1.0, &mut point, distance, direction);
-        self.objective
-            .domain
-            .inspect(|domain| domain.clamp(&mut point));
-        let cost = self.objective.cost(&point)?;
-        if !cost.is_finite() {
-            return Ok(f64::NAN);
-        }
-        if cost < self.ceiling {
-            (self.ceiling, self.lower) = (cost, Some(point));
-        }
-        Ok(cost - self.cost)
     }
 }
 

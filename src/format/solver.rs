@@ -162,7 +162,7 @@ fn write_run(run: &Run, tolerances: &Tolerances) -> layout::Run {
                 cost: costs.current,
                 reference: costs.reference,
                 lowest: costs.lowest,
-                magnitude: costs.magnitude,
+                magnitude: costs.noise_magnitude,
             },
             window: costs.window.iter().copied().collect(),
         },
@@ -257,7 +257,7 @@ fn read_run(run: layout::Run, additions: Option<layout::RunAdditions>) -> Result
             current: level.cost,
             reference: level.reference,
             lowest: level.lowest,
-            magnitude: level.magnitude,
+            noise_magnitude: level.magnitude,
             window: run.costs.window.into(),
         },
         start: Start {

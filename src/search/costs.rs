@@ -10,9 +10,8 @@ use crate::vector::{epsilon, smallest};
 /// a long sum, whose rounding error is far above ε.
 const RESOLUTION_EXPONENT: f64 = 0.64;
 
-/// The magnitude forgets earlier costs at this rate. The current cost alone would not do, for one
-/// that cancels to zero keeps the rounding error of its terms.
-const MAGNITUDE_DECAY: f64 = 0.5;
+/// Noise that was measured at one point fades by this in each step away from it.
+const NOISE_DECAY: f64 = 0.5;
 
 /// The smallest change of `cost` that rounding cannot explain.
 pub(crate) fn resolution<F: ArgminFloat>(cost: f64) -> f64 {
@@ -26,8 +25,8 @@ pub(crate) struct Costs {
     /// The cost to beat.
     pub reference: f64,
     pub lowest: f64,
-    /// A running mean of `|f|`, or more if the cost is as noisy as a larger one.
-    pub magnitude: f64,
+    /// The size of a cost whose rounding would explain the noise that was measured, or zero.
+    pub noise_magnitude: f64,
     /// The costs before the current one that a nonmonotone search remembers.
     pub window: VecDeque<f64>,
 }
@@ -38,7 +37,7 @@ impl Costs {
             current: cost,
             reference: cost,
             lowest: cost,
-            magnitude: cost.abs(),
+            noise_magnitude: 0.0,
             window: VecDeque::new(),
         }
     }
@@ -51,20 +50,25 @@ impl Costs {
         self.current = cost;
         self.reference = self.window.iter().copied().fold(cost, f64::max);
         self.lowest = self.lowest.min(cost);
-        self.magnitude = MAGNITUDE_DECAY * self.magnitude + (1.0 - MAGNITUDE_DECAY) * cost.abs();
+        self.noise_magnitude *= NOISE_DECAY;
     }
 
     pub fn resolution<F: ArgminFloat>(&self) -> f64 {
-        resolution::<F>(self.magnitude)
+        resolution::<F>(self.magnitude())
     }
 
     /// Raises the resolution to `noise`, and returns whether it was lower.
     pub fn allow_for<F: ArgminFloat>(&mut self, noise: f64) -> bool {
         let magnitude = noise / epsilon::<F>().powf(RESOLUTION_EXPONENT);
-        let is_noisier = magnitude > self.magnitude && magnitude.is_finite();
+        let is_noisier = magnitude > self.magnitude() && magnitude.is_finite();
         if is_noisier {
-            self.magnitude = magnitude;
+            self.noise_magnitude = magnitude;
         }
         is_noisier
+    }
+
+    /// Earlier costs have no say. After a steep start, their rounding would hide a real rise.
+    fn magnitude(&self) -> f64 {
+        self.current.abs().max(self.noise_magnitude)
     }
 }

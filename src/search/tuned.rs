@@ -68,8 +68,10 @@ where
     pub fn search(&mut self) -> Result<Option<Trial<P>>, Error> {
         let mut position = Position::at(self.settings.initial_step);
         let (mut failures, mut failed_stretch) = (0, f64::INFINITY);
+        // Bounds can project a shorter step onto the point that has just failed. Its slope tells.
+        let mut failed_slope = f64::NAN;
         while self.trials.may_continue(MAX_TRIALS) {
-            let trial = self.measure(position, f64::NAN)?;
+            let trial = self.measure(position, failed_slope)?;
             if self.decreases_enough(&trial) {
                 if failures > 0 && !self.is_corroborated(&trial) {
                     break;
@@ -78,7 +80,7 @@ where
             } else if self.trials.has_collapsed() {
                 break;
             } else {
-                failed_stretch = position.stretch;
+                (failed_stretch, failed_slope) = (position.stretch, trial.slope);
                 position = self.backtrack(&trial, failures);
                 failures += 1;
             }

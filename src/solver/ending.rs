@@ -38,7 +38,8 @@ where
         let mut stop = self.test_tolerance()?;
         if stop.is_none() && has_moved {
             let costs = [self.state.prev_cost, self.state.cost].map(wide);
-            stop = self.run.start.test_runaway::<F>(&self.run.secant, costs);
+            let lowest = self.run.watchdog.lowest_gradient;
+            stop = (self.run.start).test_runaway::<F>(&self.run.secant, lowest, costs);
             if let (Some(_), Some(domain), Some(x0)) =
                 (&stop, self.objective.domain, &self.state.prev_param)
             {

@@ -242,7 +242,7 @@ where
         // The run itself had no reason to go to these points, so an error there must not lose it.
         self.objective.backs_off = true;
         let survey = state::without_copies(self.state, |state| {
-            found.survey(&mut self.objective, (current(state)?.0, cost), true)
+            found.survey(&mut self.objective, current(state)?, cost, true)
         })?;
         self.objective.backs_off = self.settings.backs_off;
         self.report.trials += self.objective.calls - calls;

@@ -118,7 +118,7 @@ impl<R, C, B> CurveDescent<R, C, B> {
             state.prev_param = None;
         }
         self.rule.restart();
-        self.run = Some(Run::start(&mut objective, first, state)?);
+        self.run = Some(Run::start(&mut objective, first, state, &self.settings)?);
         Ok(Stage::Test)
     }
 

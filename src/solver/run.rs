@@ -8,7 +8,7 @@ use crate::confirm::Schedule;
 use crate::error::invalid;
 use crate::objective::{CALLS_PER_POINT, Objective};
 use crate::rule::Iterate;
-use crate::safeguard::GradientStep;
+use crate::safeguard::{GradientStep, longest_first_step};
 use crate::search::Costs;
 use crate::secant::Secant;
 use crate::stop::{Start, Watchdog};
@@ -93,6 +93,7 @@ impl Run {
         objective: &mut Objective<O, P>,
         first: Evaluated<P>,
         state: &mut State<P, F>,
+        settings: &Settings,
     ) -> Result<Self, Error>
     where
         O: Gradient<Param = P, Gradient = P>,
@@ -117,6 +118,10 @@ impl Run {
             secant = Secant::between((&x0, &g0), (&x, &gradient));
             (state.prev_param, state.prev_grad) = (Some(x0), Some(g0));
         }
+        let longest = match settings.search.is_tuned() {
+            true => longest_first_step(&x, &gradient),
+            false => f64::INFINITY,
+        };
         let run = Self {
             dimension: objective.dimension,
             calls: objective.calls,
@@ -126,7 +131,7 @@ impl Run {
                 size: secant.point_norm,
             },
             secant,
-            gradient_step: GradientStep::new(&secant),
+            gradient_step: GradientStep::new(&secant, longest),
             costs: Costs::new(cost),
             watchdog: Watchdog::new(secant.gradient_norm),
             schedule: Schedule::new(0, cost, objective.dimension),

@@ -48,6 +48,7 @@ impl Start {
     pub fn test_runaway<F: ArgminFloat>(
         &self,
         secant: &Secant,
+        lowest_gradient: f64,
         [before, after]: [f64; 2],
     ) -> Option<Stop> {
         let (step, longest) = (secant.step_norm, RUNAWAY * self.size.max(1.0));
@@ -59,7 +60,8 @@ impl Start {
             );
             return Some(Stop::new(Outcome::Unbounded, measured));
         }
-        let is_pole = secant.gradient_norm > RUNAWAY * self.gradient
+        // Bounds can make the first projected gradient tiny beside every true one.
+        let is_pole = secant.gradient_norm > RUNAWAY * self.gradient.max(lowest_gradient)
             && step < epsilon::<F>() * self.extent(secant)
             && before - after > POLE_GAIN * (self.cost - after).abs();
         is_pole.then(|| {

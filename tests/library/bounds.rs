@@ -1,9 +1,11 @@
 //! Bounds on the variables, and L1 penalties.
 
+use std::sync::{Arc, Mutex};
+
 use argmin::core::{Executor, State};
 use argmin_curve_search::{
-    CostAndGradient, CurveDescent, CurveSearch, FiniteDifferences, Momentum, NegativeCurvature,
-    Newton, Outcome, hessian,
+    CostAndGradient, CurveDescent, CurveSearch, FiniteDifferences, HeavyBall, Momentum,
+    NegativeCurvature, Newton, Outcome, hessian,
 };
 use proptest::prelude::*;
 
@@ -84,6 +86,41 @@ fn a_variable_beside_a_bound_is_not_held() {
     ) {
         ending.assert_converged_at(&[1.0; 2], 1e-6);
     }
+}
+
+#[test]
+fn a_tiny_variable_beside_a_huge_one_that_is_held() {
+    for unit in [1e-9, 1e-13, 1e-17] {
+        let problem = least_squares(move |x| {
+            let growth = (x[1] / unit).exp();
+            vec![
+                (x[0] / 1e9 - 2.0, vec![1e-9, 0.0]),
+                (growth - 2.0, vec![0.0, growth / unit]),
+            ]
+        });
+        let bounds: [&[f64]; 2] = [&[0.0; 2], &[1e9, 10.0 * unit]];
+        for ending in endings(&problem, bounds, &[1e9, 3.0 * unit]) {
+            let found = &ending.assert_is(Outcome::Converged).best;
+            assert_near(&[found[0] / 1e9, found[1] / unit], &[1.0, 2_f64.ln()], 1e-6);
+        }
+    }
+}
+
+#[test]
+fn a_search_does_not_try_the_same_corner_twice() -> Fallible {
+    let calls = Arc::new(Mutex::new(Vec::new()));
+    let (spy, mut problem) = (calls.clone(), quadratic(&[0.0, 1.0]));
+    let cost = problem.cost.clone();
+    problem.cost = Arc::new(move |x| {
+        spy.lock().unwrap().push(x.to_vec());
+        cost(x)
+    });
+    // So long a step is clamped, however the search shortens it at first.
+    let solver = CurveDescent::new(HeavyBall::new(1e6, 0.0)?).with_tolerance_grad(1e-6)?;
+    let solver = solver.with_bounds(vec![0.0; 2], vec![1e3; 2])?;
+    finish(solver, &problem, &[900.0, 1.2], None)?.assert_converged_at(&[900.0, 1.0], 1e-6);
+    assert!(calls.lock().unwrap().windows(2).all(|two| two[0] != two[1]));
+    Ok(())
 }
 
 #[test]

@@ -239,6 +239,107 @@ fn a_plateau_is_not_a_minimum_but_a_hinge_has_one() {
 }
 
 #[test]
+fn a_variable_far_too_small_to_be_felt_is_not_at_its_minimum() {
+    for scale in [1e10, 1e13, 1e16, 1e20] {
+        let problem = least_squares(move |x| {
+            vec![
+                (x[0] - 1.0, vec![1.0, 0.0]),
+                (x[0] - 2.0, vec![1.0, 0.0]),
+                (x[1] / scale - 1.0, vec![0.0, scale.recip()]),
+            ]
+        });
+        for start in [[3.0, 0.0], [3.0, 1.0], [1.5, -1.0]] {
+            for ending in endings(&problem, &start) {
+                let found = &ending.assert_is(Outcome::Converged).best;
+                assert_relatively_near(found, &[1.5, scale], 1e-6);
+            }
+        }
+    }
+}
+
+/// `a·exp(−b·t) + c`, fitted to 20 exact points of `(5000, 0.002, 40)`.
+fn decay() -> Function {
+    least_squares(|x| {
+        let residual = |t: f64| {
+            let (fall, datum) = ((-x[1] * t).exp(), 5e3 * (-2e-3 * t).exp() + 40.0);
+            (
+                x[0] * fall + x[2] - datum,
+                vec![fall, -t * x[0] * fall, 1.0],
+            )
+        };
+        (0..20).map(|k| residual(100.0 * f64::from(k))).collect()
+    })
+}
+
+#[test]
+fn the_first_step_does_not_throw_a_small_variable_onto_a_plateau() {
+    let rates = Arc::new(Mutex::new(Vec::new()));
+    let (spy, mut problem) = (rates.clone(), decay());
+    let cost = problem.cost.clone();
+    problem.cost = Arc::new(move |x| {
+        spy.lock().unwrap().push(x[1]);
+        cost(x)
+    });
+    for preset in TUNED {
+        rates.lock().unwrap().clear();
+        let ending = preset.run(&problem, &[8e3, 1e-3, 30.0]);
+        let found = &ending.assert_is(Outcome::Converged).best;
+        assert_relatively_near(found, &[5e3, 2e-3, 40.0], 1e-6);
+        // A tenth of the start's norm would be 800.
+        assert_near(&rates.lock().unwrap()[..2], &[1e-3; 2], 5e-3);
+    }
+}
+
+#[test]
+fn a_peak_that_has_left_its_data_is_no_minimum() {
+    let peak = |x: &[f64], t: f64| (-((t - x[1]) / x[2]).powi(2)).exp();
+    let problem = least_squares(move |x| {
+        let residual = |t: f64| {
+            let (shape, z) = (peak(x, t), (t - x[1]) / x[2]);
+            let datum = 900.0 * peak(&[0.0, 50.0, 15.0], t) + 30.0;
+            let slope = 2.0 * x[0] * shape * z / x[2];
+            (
+                x[0] * shape + x[3] - datum,
+                vec![shape, slope, slope * z, 1.0],
+            )
+        };
+        (0..=20).map(|k| residual(5.0 * f64::from(k))).collect()
+    });
+    for centre in [150.0, 200.0, 400.0, 1000.0] {
+        for width in [3.0, 7.0] {
+            for ending in endings(&problem, &[500.0, centre, width, 10.0]) {
+                let feels_peak = (0..=100).any(|t| peak(&ending.best, f64::from(t)) > 1e-6);
+                assert!(
+                    feels_peak || !ending.outcome.is_converged(),
+                    "{:?}",
+                    ending.best
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_steep_start_does_not_excuse_a_rise_later() {
+    let wall = |x: &[f64]| (-30.0 * (x[0] + 2.0)).exp();
+    let Function { cost, gradient, .. } = rosenbrock();
+    let problem = Function::new(
+        move |x| cost(x) + wall(x),
+        move |x| add_scaled(&gradient(x), -30.0 * wall(x), &[1.0, 0.0]),
+    );
+    for start in (0..20).map(|k| -3.0 - 0.3 * f64::from(k)) {
+        for_tuned!(solver => {
+            let (result, steps) = record(&problem, solver, |state| state.param(vec![start, 1.0]));
+            assert_near(minimiser(&result), &[1.0; 2], 1e-6);
+            for step in &steps {
+                let [before, after] = [step.origin(), step.point()].map(|x| (problem.cost)(x));
+                assert!(after <= before * (1.0 + 1e-9), "from {before} to {after}");
+            }
+        });
+    }
+}
+
+#[test]
 fn singular_minima_are_cheap() {
     let powell = least_squares(|x| {
         let (u, v, five, ten) = (x[1] - 2.0 * x[2], x[0] - x[3], 5_f64.sqrt(), 10_f64.sqrt());
@@ -266,7 +367,7 @@ fn singular_minima_are_cheap() {
                 assert!((problem.cost)(&ending.assert_is(Outcome::Converged).best) < 1e-12);
                 assert!(
                     ending.calls() <= most,
-                    "{} calls from {start:?}",
+                    "{} calls from {start:?}, for a limit of {most}",
                     ending.calls()
                 );
             }
