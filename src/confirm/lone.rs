@@ -1,4 +1,4 @@
-//! Tries the variables one at a time, for those that the cost does not feel.
+//! Tries the variables one at a time, for those that the cost does not feel, and then all together.
 //!
 //! Such a variable may have run off onto a plateau. Or it may still be so small, beside the size
 //! that it ought to have, that doubling it gains nothing. A measured direction is too inexact to
@@ -62,6 +62,16 @@ where
             }
         }
         Ok(None)
+    }
+
+    /// Whether all the variables have run off in proportion. Where several directions are flat, the
+    /// measured one is a mix, which can miss the only one of them that is straight.
+    pub fn try_all_variables(&mut self) -> Result<bool, Error> {
+        let x = self.x;
+        self.rise(x, -0.5)?;
+        Ok(self.lower.is_none()
+            && self.never_rises(x)?
+            && self.is_asymptote(x, ROUNDINGS * epsilon::<F>())?)
     }
 
     /// Leaps down `axis` while its `slope` stays steady, and tries the cost where that ends.

@@ -86,17 +86,19 @@ where
     /// Such a cost takes about equally long for each factor by which its change grows. A hinge,
     /// which has truly ended, takes far longer for each factor than for the one before.
     pub fn is_asymptote(&mut self, part: &P, nearest: f64) -> Result<bool, Error> {
+        // Changes smaller than the fall that is still to come show only the slope here.
+        let least = self.rounding.max(-self.rise(part, 1.0)?);
         let (mut depth, deepest) = (FIRST_DEPTH, -nearest.ln());
         let change = loop {
             let change = self.change_at(part, depth)?;
-            if change > MIN_RANGE * self.rounding {
+            if change > MIN_RANGE * least {
                 break change;
             } else if depth >= deepest {
                 return Ok(false);
             }
             depth = (2.0 * depth).min(deepest);
         };
-        let factor = (change / self.rounding).min(MAX_RANGE).cbrt();
+        let factor = (change / least).min(MAX_RANGE).cbrt();
         let inner = self.depth_of(part, change / factor.sqrt(), depth)?;
         let middle = self.depth_of(part, change / factor.powf(1.5), inner)?;
         let outer = self.depth_of(part, change / factor.powf(2.5), middle)?;

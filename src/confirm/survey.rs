@@ -101,10 +101,12 @@ impl<P> Diagnosis<P> {
                 rays.slide(&direction, least_gain)?;
             }
         }
-        if let Some(shares) = shares.filter(|_| !runs_off && may_slide)
-            && let Some(part) = rays.try_lone_variables(&shares, &self.sizes, gradient)?
-        {
-            (runs_off, variable) = (true, index_of_largest::<P, F>(&part));
+        if let Some(shares) = shares.filter(|_| !runs_off && may_slide) {
+            if let Some(part) = rays.try_lone_variables(&shares, &self.sizes, gradient)? {
+                (runs_off, variable) = (true, index_of_largest::<P, F>(&part));
+            } else if rays.lower.is_none() {
+                runs_off = rays.try_all_variables()?;
+            }
         }
         Ok(match rays.lower {
             Some(point) => Survey::Lower(point, rays.ceiling),

@@ -219,6 +219,33 @@ fn a_variable_that_runs_off_is_named() {
 }
 
 #[test]
+fn a_bell_that_has_widened_into_a_constant_is_no_minimum() {
+    // The data are a bell, so the only minimum is zero. Far out, two directions are flat.
+    let bell = |t: f64, x: &[f64]| (-0.5 * ((t - x[2]) / x[1]).powi(2)).exp() / x[1];
+    let problem = least_squares(move |x| {
+        let residual = |t: f64| {
+            let (shape, z) = (bell(t, x), (t - x[2]) / x[1]);
+            let value = x[0] * shape;
+            let slopes = vec![shape, value * (z * z - 1.0) / x[1], value * z / x[1]];
+            (value - 3.0 * bell(t, &[3.0, 2.0, 12.0]), slopes)
+        };
+        (0..20).map(|t| residual(f64::from(t))).collect()
+    });
+    for exponent in 16..28 {
+        for centre in [-1.3, -1.0, 0.6, 1.0] {
+            let start = [0.6, 1.0, centre].map(|x| x * 10_f64.powf(0.5 * f64::from(exponent)));
+            for ending in endings(&problem, &start) {
+                assert!(
+                    !ending.outcome.is_converged() || ending.state.best_cost < 1e-10,
+                    "from {start:?}: {}",
+                    ending.message
+                );
+            }
+        }
+    }
+}
+
+#[test]
 fn a_plateau_is_not_a_minimum_but_a_hinge_has_one() {
     let far_bell = scalar(
         |x| 1.0 - (-(x - 500.0).powi(2)).exp(),
