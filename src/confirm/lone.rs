@@ -16,6 +16,8 @@ use crate::vector::{self, Vector, dot, epsilon, max_norm, multiply, norm};
 const MAX_VARIABLES: usize = 12;
 /// The point itself, at this length, tells apart the variables whose shares are equal.
 const TIE_BREAK: f64 = 0.01;
+/// All the variables shrink by this share to look for a lower point, as they double to look outward.
+const INWARD: f64 = 0.5;
 
 /// A slope is followed while it keeps this share of its steepness. Even that of `ln x` halves.
 const STEADY: f64 = 0.75;
@@ -53,11 +55,7 @@ where
                 continue;
             }
             self.follow_slope(&axis, slope)?;
-            if self.lower.is_none()
-                && norm(&part) > 0.0
-                && self.never_rises(&part)?
-                && self.is_asymptote(&part, ROUNDINGS * epsilon::<F>())?
-            {
+            if self.has_run_off(&part)? {
                 return Ok(Some(part));
             }
         }
@@ -68,10 +66,18 @@ where
     /// measured one is a mix, which can miss the only one of them that is straight.
     pub fn try_all_variables(&mut self) -> Result<bool, Error> {
         let x = self.x;
-        self.rise(x, -0.5)?;
-        Ok(self.lower.is_none()
-            && self.never_rises(x)?
-            && self.is_asymptote(x, ROUNDINGS * epsilon::<F>())?)
+        self.rise(x, -INWARD)?;
+        self.has_run_off(x)
+    }
+
+    /// Whether this exact `part` of `x` has run off, unless a lower point is known already.
+    fn has_run_off(&mut self, part: &P) -> Result<bool, Error> {
+        if self.lower.is_none()
+            && let Some(fall) = self.outward_fall(part)?
+        {
+            return self.is_asymptote(part, fall, ROUNDINGS * epsilon::<F>());
+        }
+        Ok(false)
     }
 
     /// Leaps down `axis` while its `slope` stays steady, and tries the cost where that ends.

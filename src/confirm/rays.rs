@@ -5,7 +5,7 @@ use std::f64::consts::LN_2;
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
 use crate::objective::{CALLS_PER_POINT, Objective};
-use crate::vector::{self, Vector, epsilon};
+use crate::vector::{self, Vector, epsilon, norm};
 
 /// The distances to try on both sides, as shares of the variables' sizes.
 pub(super) const DISTANCES: [f64; 4] = [0.1, 1e-2, 1e-3, 1e-4];
@@ -74,10 +74,14 @@ where
         Ok(false)
     }
 
-    /// Whether the cost does not rise as `x` moves further along `part`, a part of itself.
-    pub fn never_rises(&mut self, part: &P) -> Result<bool, Error> {
-        Ok(self.rise(part, DISTANCES[0])? <= self.rounding
-            && self.rise(part, 1.0)? <= self.rounding)
+    /// How far the cost falls as `part`, a part of `x`, doubles; `None` if it rises on the way, or if
+    /// there is no such part.
+    pub fn outward_fall(&mut self, part: &P) -> Result<Option<f64>, Error> {
+        if norm(part) > 0.0 && self.rise(part, DISTANCES[0])? <= self.rounding {
+            let rise = self.rise(part, 1.0)?;
+            return Ok((rise <= self.rounding).then_some(-rise));
+        }
+        Ok(None)
     }
 
     /// Shrinks that `part` of `x` to as little as `nearest` times itself, and tells whether the cost
@@ -85,9 +89,9 @@ where
     ///
     /// Such a cost takes about equally long for each factor by which its change grows. A hinge,
     /// which has truly ended, takes far longer for each factor than for the one before.
-    pub fn is_asymptote(&mut self, part: &P, nearest: f64) -> Result<bool, Error> {
-        // Changes smaller than the fall that is still to come show only the slope here.
-        let least = self.rounding.max(-self.rise(part, 1.0)?);
+    pub fn is_asymptote(&mut self, part: &P, fall: f64, nearest: f64) -> Result<bool, Error> {
+        // Changes smaller than the outward fall show only the slope here.
+        let least = self.rounding.max(fall);
         let (mut depth, deepest) = (FIRST_DEPTH, -nearest.ln());
         let change = loop {
             let change = self.change_at(part, depth)?;

@@ -85,17 +85,19 @@ impl<P> Diagnosis<P> {
                 slack = one_if_positive(&slack);
                 let part = slack.mul(x);
                 drop(slack);
-                is_proportional = norm(&part) > 0.0 && rays.never_rises(&part)?;
-                if is_proportional {
+                if let Some(fall) = rays.outward_fall(&part)? {
+                    is_proportional = true;
                     // A variable that runs off alone has its turn below.
                     let is_left = shares.is_some() && norm(&part) == max_norm(&part);
-                    runs_off = !is_left && rays.is_asymptote(&part, ROUNDINGS * epsilon::<F>())?;
+                    runs_off =
+                        !is_left && rays.is_asymptote(&part, fall, ROUNDINGS * epsilon::<F>())?;
                     break;
                 }
             }
             multiply(&mut direction, &self.sizes);
-            if !is_proportional && rays.never_rises(&direction)? {
-                runs_off = rays.is_asymptote(&direction, epsilon::<F>().powf(NEAREST_EXPONENT))?;
+            if !is_proportional && let Some(fall) = rays.outward_fall(&direction)? {
+                runs_off =
+                    rays.is_asymptote(&direction, fall, epsilon::<F>().powf(NEAREST_EXPONENT))?;
             }
             if !runs_off && may_slide && !is_plateau && self.model.is_exhaustive {
                 rays.slide(&direction, least_gain)?;
@@ -131,15 +133,15 @@ where
     F: ArgminFloat,
 {
     let (rounding, ceiling) = (-f64::MIN_POSITIVE, f64::NEG_INFINITY);
-    Rays {
+    let mut rays = Rays {
         objective,
         x,
         cost,
         rounding,
         ceiling,
         lower: None,
-    }
-    .never_rises(x)
+    };
+    Ok(rays.outward_fall(x)?.is_some())
 }
 
 impl<O, P, F> Rays<'_, '_, O, P>
