@@ -13,6 +13,7 @@ pub(crate) const CALLS_PER_POINT: u64 = 2;
 
 pub(crate) struct Objective<'a, O, P> {
     problem: &'a mut Problem<O>,
+    differentiate: fn(&mut Problem<O>, &P) -> Result<P, Error>,
     pub dimension: usize,
     pub domain: Option<&'a Domain<'a, P>>,
     /// The calls of the whole run.
@@ -30,9 +31,13 @@ pub(crate) struct Objective<'a, O, P> {
 
 impl<'a, O, P> Objective<'a, O, P> {
     /// A plain problem in `dimension` variables, without a budget.
-    pub fn new(problem: &'a mut Problem<O>, dimension: usize) -> Self {
+    pub fn new(problem: &'a mut Problem<O>, dimension: usize) -> Self
+    where
+        O: Gradient<Param = P, Gradient = P>,
+    {
         Self {
             problem,
+            differentiate: Problem::gradient,
             dimension,
             domain: None,
             calls: 0,
@@ -42,6 +47,11 @@ impl<'a, O, P> Objective<'a, O, P> {
             free_count: None,
             executor_calls: 0,
         }
+    }
+
+    /// Whether the gradient is the problem's own, and so knows more than its costs do.
+    pub fn has_gradient(&self) -> bool {
+        true
     }
 
     /// The calls that the budget still allows.
@@ -74,7 +84,6 @@ impl<'a, O, P> Objective<'a, O, P> {
     /// The reduced gradient.
     pub fn gradient<F: ArgminFloat>(&mut self, x: &P) -> Result<P, Error>
     where
-        O: Gradient<Param = P, Gradient = P>,
         P: Vector<F>,
     {
         let mut gradient = self.smooth_gradient(x)?;
@@ -87,10 +96,9 @@ impl<'a, O, P> Objective<'a, O, P> {
     /// The user's own gradient.
     fn smooth_gradient<F: ArgminFloat>(&mut self, x: &P) -> Result<P, Error>
     where
-        O: Gradient<Param = P, Gradient = P>,
         P: Vector<F>,
     {
-        let gradient = self.problem.gradient(x);
+        let gradient = (self.differentiate)(self.problem, x);
         let gradient = self.charge(gradient, || vector::filled(x, f64::NAN))?;
         vector::admit("the gradient", gradient, (x, self.dimension))
     }
@@ -98,7 +106,6 @@ impl<'a, O, P> Objective<'a, O, P> {
     /// The user's own gradient at `x`, where the reduced one is `g`.
     pub fn smooth_gradient_at<'g, F>(&mut self, (x, g): (&P, &'g P)) -> Result<Cow<'g, P>, Error>
     where
-        O: Gradient<Param = P, Gradient = P>,
         P: Vector<F>,
         F: ArgminFloat,
     {
@@ -112,7 +119,6 @@ impl<'a, O, P> Objective<'a, O, P> {
     /// `H·p`. A step that would cross a bound starts further back, which takes a second gradient.
     pub fn gradient_change<F>(&mut self, (x, g): (&P, &P), mut p: P) -> Result<P, Error>
     where
-        O: Gradient<Param = P, Gradient = P>,
         P: Vector<F>,
         F: ArgminFloat,
     {

@@ -4,7 +4,7 @@
 //! that it ought to have, that doubling it gains nothing. A measured direction is too inexact to
 //! follow far enough to tell, but a variable's own axis is exact.
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
+use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use super::ROUNDINGS;
 use super::rays::{DISTANCES, Rays};
@@ -28,7 +28,7 @@ const MAX_LEAPS: usize = 16;
 
 impl<O, P, F> Rays<'_, '_, O, P>
 where
-    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,
     F: ArgminFloat,
 {

@@ -12,7 +12,7 @@ mod rays;
 mod schedule;
 mod survey;
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
+use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use crate::objective::Objective;
 use crate::search::resolution;
@@ -142,7 +142,7 @@ pub(crate) fn examine<O, P, F>(
     at: &Candidate<P>,
 ) -> Result<Diagnosis<P>, Error>
 where
-    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,
     F: ArgminFloat,
 {
@@ -216,7 +216,7 @@ impl Tail {
         model: &Model<P>,
     ) -> Result<Self, Error>
     where
-        O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+        O: CostFunction<Param = P, Output = F>,
         P: Vector<F>,
         F: ArgminFloat,
     {

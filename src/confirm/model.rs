@@ -1,7 +1,7 @@
 //! A quadratic model of the cost, and Newton's step on it, by conjugate gradients on measured
 //! products. All vectors are in the scaled variables of `probe.rs`.
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
+use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use super::probe::{LENGTH_EXPONENTS, Probe};
 use crate::vector::{self, Vector, blend, dot, epsilon, norm};
@@ -89,7 +89,7 @@ struct Builder<'p, 'a, 'o, O, P: Clone> {
 impl<P> Model<P> {
     pub fn measure<O, F>(probe: &mut Probe<O, P>, request: &Request<P>) -> Result<Self, Error>
     where
-        O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+        O: CostFunction<Param = P, Output = F>,
         P: Vector<F>,
         F: ArgminFloat,
     {
@@ -122,7 +122,7 @@ impl<P> Model<P> {
 
 impl<O, P, F> Builder<'_, '_, '_, O, P>
 where
-    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,
     F: ArgminFloat,
 {

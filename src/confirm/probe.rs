@@ -6,7 +6,7 @@
 
 use std::borrow::Cow;
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
+use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use crate::objective::Objective;
 use crate::vector::{self, Vector, elementwise, epsilon, multiply, norm};
@@ -36,7 +36,7 @@ pub(super) struct Probe<'a, 'o, O, P: Clone> {
 
 impl<'a, 'o, O, P, F> Probe<'a, 'o, O, P>
 where
-    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,
     F: ArgminFloat,
 {

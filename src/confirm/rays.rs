@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_2;
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
+use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use crate::objective::{CALLS_PER_POINT, Objective};
 use crate::vector::{self, Vector, epsilon, norm};
@@ -42,7 +42,7 @@ pub(super) struct Rays<'a, 'o, O, P> {
 
 impl<O, P, F> Rays<'_, '_, O, P>
 where
-    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,
     F: ArgminFloat,
 {

@@ -1,6 +1,6 @@
 //! Looks by costs along the directions in which gradients show no curvature to go by.
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
+use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use super::rays::Rays;
 use super::{Candidate, Diagnosis, Proximity, ROUNDINGS, examine};
@@ -43,7 +43,7 @@ impl<P> Diagnosis<P> {
         may_slide: bool,
     ) -> Result<Survey<P>, Error>
     where
-        O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+        O: CostFunction<Param = P, Output = F>,
         P: Vector<F>,
         F: ArgminFloat,
     {
@@ -128,7 +128,7 @@ pub(super) fn falls_outward<O, P, F>(
     cost: f64,
 ) -> Result<bool, Error>
 where
-    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,
     F: ArgminFloat,
 {
@@ -146,7 +146,7 @@ where
 
 impl<O, P, F> Rays<'_, '_, O, P>
 where
-    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,
     F: ArgminFloat,
 {

@@ -158,9 +158,14 @@ frozen! {
     pub struct PerVariable<P> { pub bounds: Option<[P; 2]>, pub weights: Option<P> }
 }
 
+// What format 3 adds. `V` is a list of `f64`.
+frozen! {
+    pub struct Scales<V> { pub origin: Option<V>, pub scaling: Option<V> }
+}
+
 /// The solver. Each format appends to the one before.
 #[derive(Serialize, Deserialize)]
-pub struct CurveDescent<R, C, B> {
+pub struct CurveDescent<R, C, B, V = Vec<f64>> {
     pub format: Version,
     pub rule: R,
     pub family: C,
@@ -169,6 +174,8 @@ pub struct CurveDescent<R, C, B> {
     pub stop: Option<Stop>,
     /// Absent in format 1.
     pub additions: Option<Additions<B>>,
+    /// Absent in formats 1 and 2.
+    pub scales: Option<Scales<V>>,
 }
 
 /// A solver in any format. An encoding without names can tell where it ends only by its version.
@@ -178,7 +185,7 @@ impl<'de, R: Deserialize<'de>, C: Deserialize<'de>, B: Deserialize<'de>> Deseria
     for AnyFormat<R, C, B>
 {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        const FIELDS: [&str; 7] = [
+        const FIELDS: [&str; 8] = [
             "format",
             "rule",
             "family",
@@ -186,6 +193,7 @@ impl<'de, R: Deserialize<'de>, C: Deserialize<'de>, B: Deserialize<'de>> Deseria
             "run",
             "stop",
             "additions",
+            "scales",
         ];
         deserializer
             .deserialize_struct("CurveDescent", &FIELDS, Reader(PhantomData))
@@ -229,6 +237,11 @@ impl<'de, R: Deserialize<'de>, C: Deserialize<'de>, B: Deserialize<'de>> Visitor
             } else {
                 None
             },
+            scales: if format.0 >= 3 {
+                next(&mut fields)?
+            } else {
+                None
+            },
         })
     }
 }
@@ -240,7 +253,7 @@ impl<'de, R: Deserialize<'de>, C: Deserialize<'de>, B: Deserialize<'de>> Visitor
 pub struct Version(pub u32);
 
 impl Version {
-    pub const LATEST: Self = Self(2);
+    pub const LATEST: Self = Self(3);
 }
 
 impl From<Version> for u32 {

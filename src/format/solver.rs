@@ -20,7 +20,9 @@ stored_by!(<P;> PerVariable<P>, write_per_variable, read_per_variable);
 stored_by!(<;> CurveSearch, write_search, read_search);
 stored_by!(<P;> CurveLineSearch<P>, write_line_search, read_line_search);
 
-fn write_solver<R, C, B>(solver: &CurveDescent<R, C, B>) -> layout::CurveDescent<&R, &C, &B> {
+fn write_solver<R, C, B>(
+    solver: &CurveDescent<R, C, B>,
+) -> layout::CurveDescent<&R, &C, &B, &[f64]> {
     let settings = &solver.settings;
     layout::CurveDescent {
         format: layout::Version::LATEST,
@@ -61,6 +63,10 @@ fn write_solver<R, C, B>(solver: &CurveDescent<R, C, B>) -> layout::CurveDescent
                 }
             }),
             per_variable: &solver.per_variable,
+        }),
+        scales: solver.run.as_ref().map(|run| layout::Scales {
+            origin: run.origin.as_deref(),
+            scaling: run.scaling.as_deref(),
         }),
     }
 }
@@ -111,7 +117,7 @@ fn read_solver<'de, R, C, B: Deserialize<'de>>(
     solver.settings.tolerances.default_iterations = tolerances.default_iterations;
     solver.run = stored
         .run
-        .map(|run| read_run(run, additions.run))
+        .map(|run| read_run(run, additions.run, stored.scales))
         .transpose()?;
     solver.stop = (stored.stop).map(|layout::Stop { outcome, message }| Stop { outcome, message });
     Ok(solver)
@@ -180,7 +186,11 @@ fn write_run(run: &Run, tolerances: &Tolerances) -> layout::Run {
     }
 }
 
-fn read_run(run: layout::Run, additions: Option<layout::RunAdditions>) -> Result<Run, Error> {
+fn read_run(
+    run: layout::Run,
+    additions: Option<layout::RunAdditions>,
+    scales: Option<layout::Scales<Vec<f64>>>,
+) -> Result<Run, Error> {
     /// No run counts this far, and sums of such counts cannot overflow.
     const MAX_COUNT: u64 = 1 << 48;
 
@@ -230,16 +240,21 @@ fn read_run(run: layout::Run, additions: Option<layout::RunAdditions>) -> Result
             ),
         ),
     };
-    let is_sound = counts
-        .iter()
-        .chain(&[schedule.calls, schedule.price, schedule.wait])
-        .all(|&count| count < MAX_COUNT)
+    let (origin, scaling) = scales.map_or((None, None), |it| (it.origin, it.scaling));
+    let fits = |v: &Vec<f64>| v.len() == run.length && v.iter().all(|v| v.is_finite());
+    let is_sound = origin.iter().chain(&scaling).all(fits)
+        && counts
+            .iter()
+            .chain(&[schedule.calls, schedule.price, schedule.wait])
+            .all(|&count| count < MAX_COUNT)
         && sizes.iter().all(|size| size.is_finite() && *size >= 0.0)
         && run.length > 0;
     require(is_sound, "run")?;
     Ok(Run {
         dimension: run.length,
         calls: run.evaluations,
+        origin,
+        scaling,
         secant: Secant {
             point_norm: secant.x,
             gradient_norm: secant.g,

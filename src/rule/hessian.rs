@@ -130,7 +130,10 @@ where
 }
 
 /// The problem, with the run's domain and its way with errors.
-fn objective<'a, O, P>(problem: &'a mut Problem<O>, at: &Iterate<'a, P>) -> Objective<'a, O, P> {
+fn objective<'a, O, P>(problem: &'a mut Problem<O>, at: &Iterate<'a, P>) -> Objective<'a, O, P>
+where
+    O: Gradient<Param = P, Gradient = P>,
+{
     let mut objective = Objective::new(problem, at.dimension);
     (objective.domain, objective.backs_off) = (at.domain, at.backs_off);
     objective

@@ -3,7 +3,7 @@
 //! Its test is equation (3) if the reference is the current cost, and the nonmonotone equation (8)
 //! if that is the highest recent cost. By Proposition 1, some `t` passes.
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
+use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use super::{CurveSearch, Position, Trial, Trials};
 use crate::curve::CurveFamily;
@@ -17,7 +17,7 @@ pub(super) fn search<O, P, C, F>(
     trials: &mut Trials<O, P, C>,
 ) -> Result<Option<Trial<P>>, Error>
 where
-    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,
     C: CurveFamily,
     F: ArgminFloat,

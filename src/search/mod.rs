@@ -193,7 +193,7 @@ impl CurveSearch {
         trials: &mut Trials<O, P, C>,
     ) -> Result<Option<Trial<P>>, Error>
     where
-        O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+        O: CostFunction<Param = P, Output = F>,
         P: Vector<F>,
         C: CurveFamily,
         F: ArgminFloat,

@@ -1,6 +1,6 @@
 //! Evaluates and counts the points that a search tries.
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
+use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use super::{Costs, Path, Position};
 use crate::curve::CurveFamily;
@@ -36,7 +36,7 @@ pub(crate) struct Trials<'a, 'o, O, P, C> {
 
 impl<'a, 'o, O, P, C, F> Trials<'a, 'o, O, P, C>
 where
-    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,
     C: CurveFamily,
     F: ArgminFloat,
@@ -61,6 +61,12 @@ where
     pub fn is_projected(&self) -> bool {
         self.objective.domain.is_some()
     }
+
+    /// Whether a gradient can tell what rounding hides in the costs.
+    pub fn has_gradient(&self) -> bool {
+        self.objective.has_gradient()
+    }
+
     pub fn count(&self) -> u64 {
         self.count
     }

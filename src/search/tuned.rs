@@ -4,7 +4,7 @@
 //! and then `t` falls by factors from a fixed interval in (0, 1). Whatever follows a trial that
 //! passed only lowers the cost further.
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
+use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use super::{CurveSearch, Position, Trial, Trials};
 use crate::curve::CurveFamily;
@@ -60,7 +60,7 @@ pub(super) struct Tuned<'s, 'a, 'o, O, P, C> {
 
 impl<O, P, C, F> Tuned<'_, '_, '_, O, P, C>
 where
-    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,
     C: CurveFamily,
     F: ArgminFloat,
@@ -100,7 +100,8 @@ where
         let is_hidden = trial.change.abs() <= resolution && trial.slope.abs() <= resolution;
         // The ceiling keeps a wrong gradient from creeping uphill for ever.
         let is_low = trial.cost <= costs.lowest + resolution;
-        if (is_hidden || trial.change == 0.0) && is_low && self.trials.has_moved() {
+        let can_tell = self.trials.has_moved() && self.trials.has_gradient();
+        if (is_hidden || trial.change == 0.0) && is_low && can_tell {
             let secant = self.trials.differentiate(&mut trial)?;
             let (slope, change) = (secant.initial_slope(), secant.cost_change());
             if !change.is_finite() {

@@ -1,6 +1,6 @@
 //! Whether the run ends at the current point, and why.
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, TerminationStatus};
+use argmin::core::{ArgminFloat, CostFunction, Error, TerminationStatus};
 
 use super::examination::Occasion;
 use super::iteration::Iteration;
@@ -12,7 +12,7 @@ use crate::vector::{self, Vector, wide};
 
 impl<O, P, F> Iteration<'_, O, P, F>
 where
-    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,
     F: ArgminFloat,
 {

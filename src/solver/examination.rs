@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
+use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use super::iteration::Iteration;
 use super::state::{self, current};
@@ -41,7 +41,7 @@ pub(super) enum Occasion {
 
 impl<O, P, F> Iteration<'_, O, P, F>
 where
-    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,
     F: ArgminFloat,
 {

@@ -1,6 +1,6 @@
 //! One iteration: rule → curve → search → gradient → stop test.
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, KV};
+use argmin::core::{ArgminFloat, CostFunction, Error, KV};
 
 use super::Settings;
 use super::run::Run;
@@ -30,7 +30,7 @@ pub(super) struct Iteration<'a, O, P, F> {
 
 impl<'a, O, P, F> Iteration<'a, O, P, F>
 where
-    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,
     F: ArgminFloat,
 {

@@ -1,6 +1,6 @@
 //! What the solver remembers of a run, beside argmin's state, and how a run starts.
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
+use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use super::Settings;
 use super::state::{self, State, current};
@@ -24,6 +24,10 @@ pub(crate) struct Run {
     pub dimension: usize,
     pub calls: u64,
     pub start: Start,
+    /// The start point, where its elements can be reached.
+    pub origin: Option<Vec<f64>>,
+    /// A guess at the diagonal of the inverse Hessian, up to a factor.
+    pub scaling: Option<Vec<f64>>,
     /// The step that led to the current point.
     pub secant: Secant,
     pub gradient_step: GradientStep,
@@ -50,7 +54,7 @@ impl<P> Evaluated<P> {
         settings: &Settings,
     ) -> Result<Self, Error>
     where
-        O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+        O: CostFunction<Param = P, Output = F>,
         P: Vector<F>,
         F: ArgminFloat,
     {
@@ -96,7 +100,7 @@ impl Run {
         settings: &Settings,
     ) -> Result<Self, Error>
     where
-        O: Gradient<Param = P, Gradient = P>,
+        O: CostFunction<Param = P, Output = F>,
         P: Vector<F>,
         F: ArgminFloat,
     {
@@ -130,6 +134,9 @@ impl Run {
                 gradient: objective.steepness((&x, &gradient)),
                 size: secant.point_norm,
             },
+            origin: vector::storage::slice::<P, F>(&x)
+                .map(|x| x.iter().copied().map(wide).collect()),
+            scaling: None,
             secant,
             gradient_step: GradientStep::new(&secant, longest),
             costs: Costs::new(cost),
