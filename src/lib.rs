@@ -56,6 +56,7 @@
 mod checkpoint;
 mod confirm;
 mod curve;
+mod differences;
 mod domain;
 mod error;
 #[cfg(feature = "serde1")]

@@ -1,0 +1,148 @@
+//! The parabola through three costs, and the rule that sets its length.
+
+use std::ops::RangeInclusive;
+
+use super::{Line, Precision};
+
+/// The shares of the aim that a stencil settles for: so wide that a remembered length mostly serves.
+const FIRM: RangeInclusive<f64> = 0.1..=100.0;
+/// A stencil grows by at most this at once, so that it cannot leap from the noise to a distant wall.
+const GROWTH: f64 = 30.0;
+/// A change of this many times the noise is surely real.
+pub(crate) const CLEAR: f64 = 30.0;
+/// Ends every resizing. At full growth it spans 35 decades.
+pub(super) const MAX_RESIZINGS: usize = 24;
+/// Lengths within this ratio, of which one is too short and one too long, have a jump between them.
+const CLOSED: f64 = 1.5;
+
+/// The second difference to aim for, over the noise. It leaves the curvature a quarter of the
+/// digits, about 1e4 in `f64`, and in any precision is clear of the noise at its least firm.
+pub(super) fn aim(precision: Precision) -> f64 {
+    precision.epsilon.powf(-0.25).max(CLEAR / FIRM.start())
+}
+
+/// What the cost told a stencil.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Answer {
+    /// Its curvature.
+    Firm,
+    /// That it is level as far as the reach.
+    Level,
+    /// Neither, as on a steady slope, at a jump or among NaNs. No claim may rest on it.
+    Unclear,
+}
+
+/// The model `cost + slope·t + ½·bend·(t/length)²`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stencil {
+    pub length: f64,
+    /// NaN if the domain has no room for the stencil on either side.
+    pub slope: f64,
+    /// The second difference.
+    pub bend: f64,
+    pub is_one_sided: bool,
+    pub answer: Answer,
+}
+
+impl Stencil {
+    /// The size of the first difference.
+    pub fn rise(&self) -> f64 {
+        (self.slope * self.length).abs()
+    }
+
+    /// Whether the slope contradicts that of a `shorter` stencil. Unless the cost has an inflection
+    /// between the points, a first difference errs by at most half the second.
+    fn strays_from(&self, shorter: &Self, noise: f64) -> bool {
+        let gap = (self.slope - shorter.slope).abs() - shorter.slope_noise(noise);
+        gap * self.length > 0.5 * self.bend.abs()
+    }
+
+    /// What `noise` in the costs may add to the slope.
+    pub fn slope_noise(&self, noise: f64) -> f64 {
+        // The one-sided weights, (3, 4, 1)/2, sum to four times the central ones.
+        noise / self.length * if self.is_one_sided { 4.0 } else { 1.0 }
+    }
+}
+
+impl Line<'_> {
+    /// Takes the costs at `±length`, or two on one side if the other is outside the domain.
+    pub fn stencil(&mut self, length: f64) -> Stencil {
+        let length = length.max(self.shortest()).min(self.longest());
+        let (ahead, behind) = (self.chord(length), self.chord(-length));
+        let ((near, first), (far, second)) = match (ahead.1.is_nan(), behind.1.is_nan()) {
+            (false, true) => (ahead, self.chord(2.0 * length)),
+            (true, false) => (behind, self.chord(-2.0 * length)),
+            _ => (ahead, behind),
+        };
+        // A parabola's chords have slopes that are linear in the step.
+        let over = |step: f64| (second - first) * (step / (far - near));
+        Stencil {
+            length,
+            slope: first - over(near),
+            bend: 2.0 * over(length) * length,
+            is_one_sided: ahead.1.is_nan() != behind.1.is_nan(),
+            answer: Answer::Unclear,
+        }
+    }
+
+    /// Resizes `stencil` until its second difference is about `aim` times the `noise`. If no length
+    /// gives that, it returns the longest that was too short, or else the last that had a slope.
+    pub fn fit(&mut self, mut stencil: Stencil, noise: f64) -> Stencil {
+        let (mut short, mut long, mut last) = (None::<Stencil>, f64::INFINITY, stencil);
+        for _ in 0..MAX_RESIZINGS {
+            let share = match short {
+                Some(short) if stencil.strays_from(&short, noise) => f64::NAN,
+                _ => self.share(&stencil, noise),
+            };
+            if FIRM.contains(&share) {
+                if stencil.bend.abs() >= FIRM.start() * self.aim * noise {
+                    stencil.answer = Answer::Firm;
+                }
+                return stencil;
+            } else if share < *FIRM.start() {
+                if stencil.length >= self.longest() && stencil.rise() < CLEAR * noise {
+                    stencil.answer = Answer::Level;
+                }
+                short = Some(stencil);
+            } else {
+                long = stencil.length;
+                last = if share.is_nan() { last } else { stencil };
+            }
+
+            let floor = short.map_or(self.shortest(), |short| short.length);
+            if floor >= self.longest() || long < CLOSED * floor {
+                break;
+            }
+            let factor = match share.is_finite() {
+                true => share.sqrt().recip().min(GROWTH),
+                false => GROWTH.recip(),
+            };
+            let length = factor * stencil.length;
+            stencil = self.stencil(
+                match short.is_some() && !(floor < length && length < long) {
+                    true => floor.sqrt() * long.sqrt(),
+                    false => length,
+                },
+            );
+        }
+        short.unwrap_or(last)
+    }
+
+    /// The stencil's second difference, as a share of the aim. It counts as at least `rise²/size`,
+    /// for a cost of the size whose rounding is `noise`: a slope that clear needs no longer step.
+    pub fn share(&self, stencil: &Stencil, noise: f64) -> f64 {
+        let (bend, rise) = (stencil.bend.abs() / noise, stencil.rise() / noise);
+        bend.max(self.precision.epsilon * rise * rise) / self.aim
+    }
+
+    /// The least length whose points rounding keeps apart.
+    fn shortest(&self) -> f64 {
+        (2.0 * self.precision.epsilon * self.origin.abs()).max(self.precision.smallest)
+    }
+
+    /// The reach, or what leaves room for two steps towards the further bound.
+    fn longest(&self) -> f64 {
+        let room = (self.bounds[1] - self.origin).max(self.origin - self.bounds[0]);
+        self.reach.min(room / 3.0)
+    }
+}
