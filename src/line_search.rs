@@ -212,6 +212,7 @@ where
             previous_gradient: None,
             secant: self.secant,
             scale: vector::norm(&step) / self.secant.gradient_norm,
+            scaling: None,
             tangent_length: None,
             max_step: f64::INFINITY,
             domain: None,

@@ -13,7 +13,7 @@ use crate::secant::Secant;
 use crate::vector::{self, Operand, Vector};
 
 /// The first step moves the start point by this share of its size. The search corrects it.
-const FIRST_STEP: f64 = 0.1;
+pub(crate) const FIRST_STEP: f64 = 0.1;
 /// To first order, it gains no more than moving each variable by this share of its own size would.
 const MAX_FIRST_SHARE: f64 = 0.5;
 /// The proofs need `c` between two positive constants. Any narrower ones would exclude some choice
@@ -95,7 +95,7 @@ pub(crate) fn longest_first_step<P: Vector<F>, F: ArgminFloat>(x: &P, g: &P) -> 
 }
 
 /// The inverse of the curvature that a step met or, without any, the scale that repeats its length.
-fn measured_scale(step: &Secant) -> Option<f64> {
+pub(crate) fn measured_scale(step: &Secant) -> Option<f64> {
     let repeat = || Some(step.step_norm / step.gradient_norm).filter(|scale| scale.is_normal());
     step.scale().or_else(repeat).map(within_range)
 }
@@ -117,10 +117,26 @@ pub(crate) fn path<'a, P: Vector<F>, C, F: ArgminFloat>(
         Ok::<_, Error>((Operand::Stored(v), Direction::of(v, at.gradient)))
     };
     let (alpha, beta, (v, along_v), fixed_tangent) = match &step.form {
-        &Form::HeavyBall { alpha, beta } => {
-            let last_step = Operand::StepFrom(at.previous_param.unwrap_or(at.param));
+        &Form::HeavyBall {
+            alpha,
+            beta,
+            downhill,
+        } => {
+            let previous = at.previous_param.unwrap_or(at.param);
             let (slope, norm) = (at.secant.final_slope(), at.secant.step_norm);
-            (alpha, beta, (last_step, Direction { slope, norm }), None)
+            let last_step = Direction { slope, norm };
+            match downhill.zip(at.scaling.as_ref()) {
+                None => (alpha, beta, (Operand::StepFrom(previous), last_step), None),
+                Some((downhill, scaling)) => {
+                    let v = Operand::Scaled([-alpha, beta], scaling.diagonal, previous);
+                    (
+                        0.0,
+                        1.0,
+                        (v, Direction::combine([alpha, beta], downhill, last_step)),
+                        None,
+                    )
+                }
+            }
         }
         Form::Vector(step) => (0.0, 1.0, stored(step)?, None),
         &Form::Bend {

@@ -83,6 +83,21 @@ impl Secant {
         }
     }
 
+    /// The same step in the variables `M^½·x`, given `gᵀM⁻¹g`, `pᵀMp`, `yᵀM⁻¹y` and `gᵀM⁻¹y` for
+    /// the unit vectors. The point's norm is left as it is.
+    pub fn preconditioned(&self, [gg, pp, yy, gy]: [f64; 4]) -> Self {
+        let [g, p, y] = [gg, pp, yy].map(f64::sqrt);
+        Self {
+            point_norm: self.point_norm,
+            gradient_norm: self.gradient_norm * g,
+            step_norm: self.step_norm * p,
+            change_norm: self.change_norm * y,
+            cos_gp: self.cos_gp / (g * p),
+            cos_gy: gy / (g * y),
+            cos_py: self.cos_py / (p * y),
+        }
+    }
+
     /// `gᵀp`, the slope at the end of the step.
     pub fn final_slope(&self) -> f64 {
         self.cos_gp * self.gradient_norm * self.step_norm

@@ -106,16 +106,16 @@ impl<P> Domain<'_, P> {
     where
         P: Vector<F>,
     {
-        if let (Some(domain), [Some(x), Some(g), Some(data)], Some(trial)) = (
+        if let (Some(domain), Some(x), Some(g), Some(v), Some(trial)) = (
             self.as_slices(),
-            [x, g, v.vector()].map(slice::<P, F>),
+            slice::<P, F>(x),
+            slice::<P, F>(g),
+            v.as_slice(),
             slice_mut::<P, F>(trial),
         ) {
-            let is_stored = matches!(v, Operand::Stored(_));
             return sweep_within!(domain, at in 0..x.len(), limits, summing slope, {
-                let (x, g, data) = (at.load(x), at.load(g), at.load(data));
-                let v = if is_stored { data } else { x - data };
-                let projected = limits.project(&x, &g, x + (g * a + v * b));
+                let (x, g) = (at.load(x), at.load(g));
+                let projected = limits.project(&x, &g, x + (g * a + v.load(at, x, g) * b));
                 at.store(trial, projected);
                 slope += g * (projected - x);
             });

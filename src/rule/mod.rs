@@ -6,6 +6,7 @@ pub mod hessian;
 pub(crate) mod lbfgs;
 mod newton;
 mod preconditioner;
+pub(crate) mod scaling;
 mod self_tuning;
 
 use std::borrow::Cow;
@@ -13,11 +14,13 @@ use std::borrow::Cow;
 use argmin::core::{Error, Problem};
 
 use crate::domain::Domain;
+use crate::search::Direction;
 use crate::secant::Secant;
 pub use heavy_ball::{HeavyBall, Momentum};
 pub use lbfgs::Lbfgs;
 pub use newton::{NegativeCurvature, Newton};
 pub use preconditioner::{Preconditioned, Preconditioner};
+use scaling::Scaling;
 pub use self_tuning::SelfTuning;
 
 /// Proposes the step `s` at which a curve ends, for a problem `O` with parameters `P` of
@@ -72,6 +75,7 @@ pub struct Iterate<'a, P> {
     pub(crate) previous_gradient: Option<&'a P>,
     pub(crate) secant: Secant,
     pub(crate) scale: f64,
+    pub(crate) scaling: Option<Scaling<'a, P>>,
     /// The user's `g_f`, which overrides a rule's.
     pub(crate) tangent_length: Option<f64>,
     /// The longest step that makes sense here.
@@ -128,38 +132,48 @@ pub struct Step<'a, P: Clone> {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Form<'a, P: Clone> {
-    /// `s = −α·g + β·(x − x_prev)`, which needs no vector of its own.
-    HeavyBall { alpha: f64, beta: f64 },
+    /// `s = −α·g + β·(x − x_prev)`, which needs no vector of its own. Given `downhill`, which is
+    /// `−D·g` for the iterate's scaling `D`, that takes the place of `−g`.
+    HeavyBall {
+        alpha: f64,
+        beta: f64,
+        downhill: Option<Direction>,
+    },
     /// `s` itself.
     Vector(Cow<'a, P>),
     /// `s − d`, for the tangent `d = −tangent_length·g`.
     Bend { tangent_length: f64, bend: P },
 }
 
+impl<'a, P: Clone> Form<'a, P> {
+    fn step(self) -> Step<'a, P> {
+        Step {
+            form: self,
+            wants_exact: false,
+        }
+    }
+}
+
 impl<'a, P: Clone> Step<'a, P> {
     /// The step to `x + step`.
     pub fn new(step: P) -> Self {
-        Self {
-            form: Form::Vector(Cow::Owned(step)),
-            wants_exact: false,
-        }
+        Form::Vector(Cow::Owned(step)).step()
     }
 
     /// The same, from a buffer that the rule keeps.
     pub fn borrowed(step: &'a P) -> Self {
-        Self {
-            form: Form::Vector(Cow::Borrowed(step)),
-            wants_exact: false,
-        }
+        Form::Vector(Cow::Borrowed(step)).step()
     }
 
     /// The step `−alpha·g + beta·(x − x_prev)`, which the solver forms without allocating. With
     /// no previous point it is `−alpha·g`.
     pub fn heavy_ball(alpha: f64, beta: f64) -> Self {
-        Self {
-            form: Form::HeavyBall { alpha, beta },
-            wants_exact: false,
+        Form::HeavyBall {
+            alpha,
+            beta,
+            downhill: None,
         }
+        .step()
     }
 
     /// Asks the tuned search for the minimum along the step, not just for a lower point. That costs

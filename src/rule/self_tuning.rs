@@ -29,6 +29,9 @@ const MAX_OVERLAP: f64 = 0.2;
 /// the curvature jumps from step to step, the rule asks for exact searches, which make it the
 /// conjugate gradient method. This is the rule of
 /// [`CurveDescent::heavy_ball`](crate::CurveDescent::heavy_ball).
+///
+/// A start that tells the variables' sizes, such as (500, 0.0001), preconditions the rule. α then
+/// multiplies `D·g`, where `Dᵢ` is the square of `xᵢ` at the start over that of the largest.
 #[derive(Clone, Debug, Default)]
 pub struct SelfTuning {
     pub(crate) last_scale: Option<f64>,
@@ -69,12 +72,17 @@ impl SelfTuning {
 
 impl<O, P: Clone, F> StepRule<O, P, F> for SelfTuning {
     fn propose(&mut self, _: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
-        Ok(match self.coefficients(&at.secant) {
-            Some(([alpha, beta], wants_exact)) => Step {
-                wants_exact,
-                ..Step::heavy_ball(alpha, beta)
-            },
-            None => Step::steepest_descent(at.scale),
+        let scaled = at.scaled();
+        let secant = scaled.as_ref().map_or(&at.secant, |scaled| &scaled.secant);
+        let Some(([alpha, beta], wants_exact)) = self.coefficients(secant) else {
+            return Ok(scaled.map_or(Step::steepest_descent(at.scale), |it| it.steepest_descent()));
+        };
+        let step = scaled.map_or(Step::heavy_ball(alpha, beta), |it| {
+            it.heavy_ball(alpha, beta)
+        });
+        Ok(Step {
+            wants_exact,
+            ..step
         })
     }
 
@@ -96,20 +104,12 @@ where
             return Ok(first_step(at, &step));
         };
         let (g, g_norm) = vector::unit(at.gradient);
-        let (y, y_norm) = vector::unit(&at.gradient.sub(g0));
-        let g_weight = (dot(&g, &step) / g_norm).sqrt();
-        let y_weight = dot(&y, &precondition(problem, at, &y)?).sqrt();
-        // The step's norm in these variables is unknown, but it cancels from α and β.
-        let plain = &at.secant;
-        let secant = Secant {
-            gradient_norm: g_norm * g_weight,
-            change_norm: y_norm * y_weight,
-            step_norm: plain.step_norm * plain.cos_py / y_weight,
-            cos_gp: plain.cos_gp / plain.cos_py * y_weight / g_weight,
-            cos_gy: dot(&y, &step) / (g_norm * g_weight * y_weight),
-            cos_py: plain.cos_py.signum(),
-            ..*plain
-        };
+        let y = vector::unit(&at.gradient.sub(g0)).0;
+        let (gg, gy) = (dot(&g, &step) / g_norm, dot(&y, &step) / g_norm);
+        let yy = dot(&y, &precondition(problem, at, &y)?);
+        // `pᵀMp` is unknown, but it cancels from α and β. This is the least that it can be.
+        let pp = at.secant.cos_py.powi(2) / yy;
+        let secant = at.secant.preconditioned([gg, pp, yy, gy]);
         let Some(([alpha, beta], wants_exact)) = self.0.coefficients(&secant) else {
             return Ok(match secant.scale() {
                 Some(scale) => Step::new(vector::scaled(-scale, &step)).with_exact_search(),

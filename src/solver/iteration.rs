@@ -128,7 +128,7 @@ where
         let position = trial.as_ref().map(|trial| trial.position);
         (self.report.t, self.report.stretch) = position.map_or((0.0, 0.0), |at| (at.t, at.stretch));
         self.report.coefficients = match step.form {
-            Form::HeavyBall { alpha, beta } => Some([alpha, beta]),
+            Form::HeavyBall { alpha, beta, .. } => Some([alpha, beta]),
             _ => None,
         };
         Ok(trial)

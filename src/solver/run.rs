@@ -8,10 +8,12 @@ use crate::confirm::Schedule;
 use crate::error::invalid;
 use crate::objective::{CALLS_PER_POINT, Objective};
 use crate::rule::Iterate;
+use crate::rule::scaling::{self, Scaling};
 use crate::safeguard::{GradientStep, longest_first_step};
 use crate::search::Costs;
 use crate::secant::Secant;
 use crate::stop::{Start, Watchdog};
+use crate::vector::storage::slice;
 use crate::vector::{self, Operation, Vector, epsilon, narrow, wide};
 
 /// A step is cut to this many times the variables' norm at a point that may be a minimum already,
@@ -134,9 +136,10 @@ impl Run {
                 gradient: objective.steepness((&x, &gradient)),
                 size: secant.point_norm,
             },
-            origin: vector::storage::slice::<P, F>(&x)
-                .map(|x| x.iter().copied().map(wide).collect()),
-            scaling: None,
+            origin: slice::<P, F>(&x).map(|x| x.iter().copied().map(wide).collect()),
+            scaling: (slice::<P, F>(&x).zip(slice(&gradient)))
+                .filter(|_| settings.search.is_tuned())
+                .and_then(|(x, g)| scaling::from_start(x, g)),
             secant,
             gradient_step: GradientStep::new(&secant, longest),
             costs: Costs::new(cost),
@@ -187,8 +190,8 @@ impl Run {
 
     /// The current point, as a rule sees it.
     #[inline(always)]
-    pub(super) fn iterate<'a, 'o: 'a, O, P, F: ArgminFloat>(
-        &self,
+    pub(super) fn iterate<'a, 'o: 'a, O, P: Vector<F>, F: ArgminFloat>(
+        &'a self,
         objective: &Objective<'o, O, P>,
         state: &'a State<P, F>,
         settings: &Settings,
@@ -205,6 +208,7 @@ impl Run {
             previous_gradient: state.prev_grad.as_ref(),
             secant: self.secant,
             scale: self.gradient_step.scale,
+            scaling: self.scaling.as_deref().map(Scaling::new),
             tangent_length: settings.tangent_length,
             max_step: match may_be_wild && extent > 0.0 && settings.search.is_tuned() {
                 true => MAX_STEP * extent,

@@ -2,22 +2,24 @@
 
 use argmin::core::ArgminFloat;
 
-use super::simd::sweep;
+use super::simd::{Lanes, Window, sweep};
 use super::storage::{slice, slice_mut};
 use super::{Vector, narrow, wide};
 
 /// The last operand of [`combine`].
 #[derive(Debug)]
-pub(crate) enum Operand<'a, P> {
+pub(crate) enum Operand<'a, P: ?Sized> {
     /// This vector.
     Stored(&'a P),
     /// `x` minus this vector, which saves storing the difference.
     StepFrom(&'a P),
+    /// `c₀·D·u + c₁·(x − this vector)`, for a diagonal `D`. Only the fast path has one.
+    Scaled([f64; 2], &'a [f64], &'a P),
 }
 
-impl<P> Copy for Operand<'_, P> {}
+impl<P: ?Sized> Copy for Operand<'_, P> {}
 
-impl<P> Clone for Operand<'_, P> {
+impl<P: ?Sized> Clone for Operand<'_, P> {
     fn clone(&self) -> Self {
         *self
     }
@@ -25,8 +27,32 @@ impl<P> Clone for Operand<'_, P> {
 
 impl<'a, P> Operand<'a, P> {
     pub fn vector(&self) -> &'a P {
-        let (Self::Stored(vector) | Self::StepFrom(vector)) = *self;
+        let (Self::Stored(vector) | Self::StepFrom(vector) | Self::Scaled(.., vector)) = *self;
         vector
+    }
+
+    pub fn as_slice<F: ArgminFloat>(&self) -> Option<Operand<'a, [F]>>
+    where
+        P: Vector<F>,
+    {
+        let data = slice(self.vector())?;
+        Some(match *self {
+            Self::Stored(_) => Operand::Stored(data),
+            Self::StepFrom(_) => Operand::StepFrom(data),
+            Self::Scaled(weights, diagonal, _) => Operand::Scaled(weights, diagonal, data),
+        })
+    }
+}
+
+impl<F: ArgminFloat> Operand<'_, [F]> {
+    /// Its elements in a window, given those of `x` and `u`.
+    #[inline(always)]
+    pub fn load<const W: usize>(self, at: Window<W>, x: Lanes<W>, u: Lanes<W>) -> Lanes<W> {
+        match self {
+            Self::Stored(v) => at.load(v),
+            Self::StepFrom(x0) => x - at.load(x0),
+            Self::Scaled([c0, c1], d, x0) => at.load(d) * u * c0 + (x - at.load(x0)) * c1,
+        }
     }
 }
 
@@ -37,27 +63,22 @@ pub(crate) fn combine<P: Vector<F>, F: ArgminFloat>(
     (a, u): (f64, &P),
     (b, v): (f64, &Operand<P>),
 ) {
-    if let (Some(out), Some(x), Some(u), Some(data)) = (
+    if let (Some(out), Some(x), Some(u), Some(v)) = (
         slice_mut::<P, F>(out),
         slice::<P, F>(x),
         slice::<P, F>(u),
-        slice::<P, F>(v.vector()),
+        v.as_slice(),
     ) {
-        return match v {
-            Operand::Stored(_) => sweep!(at in 0..out.len(), by 16, {
-                at.store(out, at.load(x) + (at.load(u) * a + at.load(data) * b));
-            }),
-            Operand::StepFrom(_) => sweep!(at in 0..out.len(), by 16, {
-                let x = at.load(x);
-                at.store(out, x + (at.load(u) * a + (x - at.load(data)) * b));
-            }),
-        };
+        return sweep!(at in 0..out.len(), by 16, {
+            let (x, u) = (at.load(x), at.load(u));
+            at.store(out, x + (u * a + v.load(at, x, u) * b));
+        });
     }
     let step = match *v {
         _ if b == 0.0 => scaled(a, u),
         Operand::Stored(v) if a == 0.0 => scaled(b, v),
         Operand::Stored(v) => scaled(a, u).add(&scaled(b, v)),
-        Operand::StepFrom(previous) => scaled(a, u).add(&scaled(b, &x.sub(previous))),
+        _ => scaled(a, u).add(&scaled(b, &x.sub(v.vector()))),
     };
     *out = x.add(&step);
 }

@@ -43,7 +43,8 @@ const WIDEN_ABOVE: f64 = 300.0;
 ///
 /// - Where the cost looks quadratic, each pair is made conjugate to the one before.
 /// - `H` starts from a diagonal matrix for as long as that predicts the steps better than a
-///   multiple of the identity.
+///   multiple of the identity. A start that tells the variables' sizes, such as (500, 0.0001),
+///   replaces the identity by `diag(xᵢ²)`.
 ///
 /// ```
 /// use argmin_curve_search::{CurveDescent, Lbfgs};
@@ -68,6 +69,11 @@ pub(crate) struct Options {
 }
 
 impl Options {
+    /// The iterate's scaling, unless `H` must start from a multiple of the identity.
+    fn scaling<'a, P>(&self, at: &Iterate<'a, P>) -> Option<&'a [f64]> {
+        Some(at.scaling.as_ref().filter(|_| self.diagonal)?.diagonal)
+    }
+
     /// The number of pairs to keep. n pairs already span the space, so a tiny problem starts with
     /// fewer.
     fn memory<P>(&self, at: &Iterate<P>) -> usize {
@@ -118,7 +124,7 @@ impl<P> Lbfgs<P> {
         Ok(self)
     }
 
-    /// Allows or forbids the diagonal initial matrix.
+    /// Allows or forbids the diagonal initial matrix, and with it the scaling by the start.
     #[must_use]
     pub fn with_diagonal(mut self, diagonal: bool) -> Self {
         self.options.diagonal = diagonal;
@@ -171,10 +177,11 @@ impl<O, P: Vector<F>, F: ArgminFloat> StepRule<O, P, F> for Lbfgs<P> {
     fn propose(&mut self, _: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
         self.update(at, self.options, || History::new(at.param))?;
         let Some(history) = &mut self.history else {
-            return Ok(Step::steepest_descent(at.scale));
+            let scaled = self.options.diagonal.then(|| at.scaled()).flatten();
+            return Ok(scaled.map_or(Step::steepest_descent(at.scale), |it| it.steepest_descent()));
         };
         let step = self.step.get_or_insert_with(|| at.param.clone());
-        history.apply(at.gradient, at.secant.gradient_norm, step);
+        history.apply(at, self.options.scaling(at), step);
         Ok(Step::borrowed(step))
     }
 
@@ -278,24 +285,39 @@ impl<P> History<P> {
                 pairs.update((&p, &y), &at.secant, options, memory);
             }
             (Self::Double(pairs), [Some(x0), Some(g0), Some(x), Some(g)]) => {
-                pairs.update([x0, g0, x, g], &at.secant, options, memory, is_consecutive);
+                pairs.update(
+                    [x0, g0, x, g],
+                    &at.secant,
+                    options,
+                    memory,
+                    is_consecutive,
+                    options.scaling(at),
+                );
             }
             (Self::Single(pairs), [Some(x0), Some(g0), Some(x), Some(g)]) => {
-                pairs.update([x0, g0, x, g], &at.secant, options, memory, is_consecutive);
+                pairs.update(
+                    [x0, g0, x, g],
+                    &at.secant,
+                    options,
+                    memory,
+                    is_consecutive,
+                    options.scaling(at),
+                );
             }
             _ => {}
         }
     }
 
     /// `out ← −H·v`.
-    fn apply<F: ArgminFloat>(&mut self, v: &P, v_norm: f64, out: &mut P)
+    fn apply<F: ArgminFloat>(&mut self, at: &Iterate<P>, scaling: Option<&[f64]>, out: &mut P)
     where
         P: Vector<F>,
     {
+        let (v, v_norm) = (at.gradient, at.secant.gradient_norm);
         match (self, slice::<P, F>(v).zip(slice_mut(out))) {
             (Self::Generic(pairs), _) => *out = pairs.apply(v),
-            (Self::Double(pairs), Some((v, out))) => pairs.apply(v, v_norm, out),
-            (Self::Single(pairs), Some((v, out))) => pairs.apply(v, v_norm, out),
+            (Self::Double(pairs), Some((v, out))) => pairs.apply(v, v_norm, scaling, out),
+            (Self::Single(pairs), Some((v, out))) => pairs.apply(v, v_norm, scaling, out),
             // A checkpoint from a build with another fast path. The solver answers a zero step
             // with a restart.
             _ => *out = v.zero_like(),

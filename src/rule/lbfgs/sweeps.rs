@@ -85,6 +85,7 @@ impl<T: ArgminFloat + Default> Sweeps<T> {
         options: Options,
         memory: usize,
         is_consecutive: bool,
+        scaling: Option<&[f64]>,
     ) {
         // The new pair's `Pᵀy` needs no sweep: it is the change of `Pᵀg`, if the last one was of g₀.
         if !is_consecutive {
@@ -110,23 +111,38 @@ impl<T: ArgminFloat + Default> Sweeps<T> {
         self.pending = Some([secant.change_norm, correction]);
         self.scale = new.scalars.scale(squares[1]);
         if options.diagonal {
-            let identity = || Diagonal {
-                entries: vec![T::one(); new.p.len()],
+            // The scaling takes the place of the identity: as the first diagonal, and as its rival.
+            let first = || Diagonal {
+                entries: match scaling {
+                    Some(d) => {
+                        let weight = new.squares_in(d)[1];
+                        d.iter().map(|d| narrow(weight / d)).collect()
+                    }
+                    None => vec![T::one(); new.p.len()],
+                },
                 score: 0.0,
             };
-            new.update_diagonal(self.diagonal.get_or_insert_with(identity), squares);
+            let diagonal = self.diagonal.get_or_insert_with(first);
+            let rival = scaling.map_or(squares, |d| new.squares_in(d));
+            new.update_diagonal(diagonal, squares[1], rival);
         }
     }
 
     /// `out ← −H·v`.
-    pub fn apply<F: ArgminFloat>(&mut self, v: &[F], v_norm: f64, out: &mut [F]) {
+    pub fn apply<F: ArgminFloat>(
+        &mut self,
+        v: &[F],
+        v_norm: f64,
+        scaling: Option<&[f64]>,
+        out: &mut [F],
+    ) {
         self.project(v, v_norm);
         if let Some([y_norm, correction]) = self.pending.take() {
             self.fill_products(v_norm, y_norm, correction);
         }
         self.remember_projection(v_norm);
         self.solve_for_a();
-        self.apply_initial_matrix(v, v_norm, out);
+        self.apply_initial_matrix(v, v_norm, scaling, out);
         self.solve_for_b();
         self.add_steps(-self.scale * v_norm, out);
     }
@@ -181,10 +197,24 @@ impl<T: ArgminFloat + Default> Sweeps<T> {
     }
 
     /// The second sweep: `r = H₀·(v − Y·a)`, and `Yᵀr` while `Y` is in the cache.
-    fn apply_initial_matrix<F: ArgminFloat>(&mut self, v: &[F], v_norm: f64, out: &mut [F]) {
+    fn apply_initial_matrix<F: ArgminFloat>(
+        &mut self,
+        v: &[F],
+        v_norm: f64,
+        scaling: Option<&[f64]>,
+        out: &mut [F],
+    ) {
         let (pairs, to_unit) = (self.columns.as_mut_slice(), v_norm.recip());
         let diagonal = self.diagonal.as_ref().and_then(Diagonal::if_useful);
         let diagonal = diagonal.map(Vec::as_slice);
+        // `γ·D` with `γ = pᵀy / yᵀDy`, over the scale.
+        let scaling = scaling
+            .filter(|_| diagonal.is_none())
+            .zip(pairs.first())
+            .map(|(d, newest)| {
+                let Scalars { curvature, ratio } = newest.scalars;
+                (d, ratio * curvature / newest.squares_in(d)[1] / self.scale)
+            });
         sweep!(at in 0..v.len(), by 32, {
             let mut r = (at.load(v) * to_unit).cast();
             for pair in &*pairs {
@@ -192,6 +222,8 @@ impl<T: ArgminFloat + Default> Sweeps<T> {
             }
             if let Some(entries) = diagonal {
                 r = r / at.raw(entries);
+            } else if let Some((d, factor)) = scaling {
+                r = r * (at.load(d) * factor).cast();
             }
             at.store(out, r);
             for pair in &mut *pairs {
@@ -265,8 +297,18 @@ impl<T: ArgminFloat> Column<T> {
         Some((weights[1], squares))
     }
 
-    /// The update of [`Diagonal`] by this pair, given `pᵀp` and `yᵀy`.
-    fn update_diagonal(&self, diagonal: &mut Diagonal<Vec<T>>, [pp, yy]: [f64; 2]) {
+    /// `pᵀD⁻¹p` and `yᵀDy`.
+    fn squares_in(&self, d: &[f64]) -> [f64; 2] {
+        let (p, y) = (self.p.as_slice(), self.y.as_slice());
+        sweep!(at in 0..p.len(), by 16, summing [pp, yy], {
+            let (d, p, y) = (at.load(d), at.load(p), at.load(y));
+            pp += p * p / d;
+            yy += y * y * d;
+        })
+    }
+
+    /// The update of [`Diagonal`] by this pair, given `yᵀy`, and the squares in its `rival`'s norms.
+    fn update_diagonal(&self, diagonal: &mut Diagonal<Vec<T>>, yy: f64, rival: [f64; 2]) {
         let (p, y) = (self.p.as_slice(), self.y.as_slice());
         let entries = diagonal.entries.as_slice();
         let [pbp, ydy] = sweep!(at in 0..p.len(), by 32, summing [pbp, ydy], {
@@ -274,7 +316,7 @@ impl<T: ArgminFloat> Column<T> {
             pbp += p * p * b;
             ydy += y * y / b;
         });
-        diagonal.score([pp, yy], [pbp, ydy]);
+        diagonal.score(rival, [pbp, ydy]);
 
         let [rescale, over_pbp, over_yy] = [ydy / yy, 1.0 / pbp, 1.0 / yy].map(narrow::<T>);
         let entries = diagonal.entries.as_mut_slice();
