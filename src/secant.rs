@@ -2,7 +2,7 @@
 
 use argmin::core::ArgminFloat;
 
-use crate::vector::simd::sweep;
+use crate::vector::simd::{precompiled, sweep};
 use crate::vector::storage::slice;
 use crate::vector::{Vector, dot, is_in_range, norm, unit};
 
@@ -45,27 +45,36 @@ impl Secant {
 
     /// The step from `x0` with gradient `g0` to `x` with gradient `g`.
     pub fn between<P: Vector<F>, F: ArgminFloat>((x0, g0): (&P, &P), (x, g): (&P, &P)) -> Self {
-        let sums = match (slice::<P, F>(x0), slice(x), slice(g0), slice(g)) {
-            (Some(x0), Some(x), Some(g0), Some(g)) => products(x0, x, g0, g),
+        let secant = match (slice::<P, F>(x0), slice(x), slice(g0), slice(g)) {
+            (Some(x0), Some(x), Some(g0), Some(g)) => {
+                precompiled!(|x0: &[F], x: &[F], g0: &[F], g: &[F]| -> Option<Secant> {
+                    Secant::by_products::<F>(products(x0, x, g0, g))
+                })
+            }
             _ => {
                 let (p, y) = (&x.sub(x0), &g.sub(g0));
-                [(x, x), (g, g), (p, p), (y, y), (g, p), (g, y), (p, y)].map(|(u, v)| dot(u, v))
+                let pairs = [(x, x), (g, g), (p, p), (y, y), (g, p), (g, y), (p, y)];
+                Self::by_products::<F>(pairs.map(|(u, v)| dot(u, v)))
             }
         };
-        let [xx, gg, pp, yy, gp, gy, py] = sums;
-        if ![xx, gg, pp, yy].into_iter().all(is_in_range::<F>) {
-            return Self::by_unit_vectors(x, g, x.sub(x0), g.sub(g0));
-        }
+        secant.unwrap_or_else(|| Self::by_unit_vectors(x, g, x.sub(x0), g.sub(g0)))
+    }
+
+    /// `None` if a sum of squares has overflowed or underflowed.
+    fn by_products<F: ArgminFloat>([xx, gg, pp, yy, gp, gy, py]: [f64; 7]) -> Option<Self> {
         let [x, g, p, y] = [xx, gg, pp, yy].map(f64::sqrt);
-        Self {
-            point_norm: x,
-            gradient_norm: g,
-            step_norm: p,
-            change_norm: y,
-            cos_gp: gp / (g * p),
-            cos_gy: gy / (g * y),
-            cos_py: py / (p * y),
-        }
+        [xx, gg, pp, yy]
+            .into_iter()
+            .all(is_in_range::<F>)
+            .then(|| Self {
+                point_norm: x,
+                gradient_norm: g,
+                step_norm: p,
+                change_norm: y,
+                cos_gp: gp / (g * p),
+                cos_gy: gy / (g * y),
+                cos_py: py / (p * y),
+            })
     }
 
     #[cold]

@@ -9,7 +9,7 @@ pub(crate) mod settings;
 use argmin::core::ArgminFloat;
 
 use crate::vector::elementwise::one_if_positive;
-use crate::vector::simd::{Lanes, Window, sweep};
+use crate::vector::simd::{Lanes, Window, precompiled, sweep};
 use crate::vector::storage::{slice, slice_mut};
 use crate::vector::{self, Operand, Vector, dot, filled, narrow, wide};
 use formulas::{Elements, Limits, Whole, whole};
@@ -59,9 +59,11 @@ impl<P> Domain<'_, P> {
             return 0.0;
         };
         match (weights.as_slice(), slice::<P, F>(x)) {
-            (Some(weights), Some(x)) => sweep!(at in 0..x.len(), by 16, summing [sum], {
-                sum += weights.load(at) * at.load(x).magnitude();
-            })[0],
+            (Some(weights), Some(x)) => precompiled!(|weights: Values<[F]>, x: &[F]| -> f64 {
+                sweep!(at in 0..x.len(), by 16, summing [sum], {
+                    sum += weights.load(at) * at.load(x).magnitude();
+                })[0]
+            }),
             _ => dot(&weights.as_whole(x).0, &vector::magnitudes(x)),
         }
     }
@@ -75,14 +77,10 @@ impl<P> Domain<'_, P> {
         if let (Some(domain), Some(x), Some(g)) =
             (self.as_slices(), slice::<P, F>(x), slice_mut::<P, F>(g))
         {
-            return Some(
-                sweep_within!(domain, at in 0..x.len(), limits, summing free, {
-                    let x = at.load(x);
-                        let reduced = limits.reduce(&x, at.load(g));
-                        at.store(g, reduced);
-                        free += limits.freedom(&x, &reduced).if_positive(1.0);
-                }),
-            );
+            return Some(precompiled!(|domain: Domain<[F]>,
+                                      x: &[F],
+                                      g: &mut [F]|
+             -> f64 { domain.reduce(x, g) }));
         }
         // A user's `max` may hide a NaN.
         if !dot(g, g).is_nan() {
@@ -113,12 +111,14 @@ impl<P> Domain<'_, P> {
             v.as_slice(),
             slice_mut::<P, F>(trial),
         ) {
-            return sweep_within!(domain, at in 0..x.len(), limits, summing slope, {
-                let (x, g) = (at.load(x), at.load(g));
-                let projected = limits.project(&x, &g, x + (g * a + v.load(at, x, g) * b));
-                at.store(trial, projected);
-                slope += g * (projected - x);
-            });
+            let weights = [a, b];
+            return precompiled!(|domain: Domain<[F]>,
+                                 trial: &mut [F],
+                                 x: &[F],
+                                 g: &[F],
+                                 v: Operand<[F]>,
+                                 weights: [f64; 2]|
+             -> f64 { domain.project(trial, x, g, v, weights) });
         }
         vector::combine(trial, x, (a, g), (b, v));
         let [whole_x, whole_g, whole_trial] = [x, g, trial].map(|v| whole(v.clone()));
@@ -256,6 +256,24 @@ impl<P> Domain<'_, P> {
 }
 
 impl<F: ArgminFloat> Domain<'_, [F]> {
+    fn reduce(self, x: &[F], g: &mut [F]) -> f64 {
+        sweep_within!(self, at in 0..x.len(), limits, summing free, {
+            let x = at.load(x);
+            let reduced = limits.reduce(&x, at.load(g));
+            at.store(g, reduced);
+            free += limits.freedom(&x, &reduced).if_positive(1.0);
+        })
+    }
+
+    fn project(self, trial: &mut [F], x: &[F], g: &[F], v: Operand<[F]>, [a, b]: [f64; 2]) -> f64 {
+        sweep_within!(self, at in 0..x.len(), limits, summing slope, {
+            let (x, g) = (at.load(x), at.load(g));
+            let projected = limits.project(&x, &g, x + (g * a + v.load(at, x, g) * b));
+            at.store(trial, projected);
+            slope += g * (projected - x);
+        })
+    }
+
     #[inline(always)]
     #[expect(
         clippy::manual_map,

@@ -8,7 +8,7 @@ use super::{Form, Iterate, Step};
 use crate::safeguard::{FIRST_STEP, measured_scale};
 use crate::search::Direction;
 use crate::secant::Secant;
-use crate::vector::simd::sweep;
+use crate::vector::simd::{precompiled, sweep};
 use crate::vector::storage::slice;
 use crate::vector::{Vector, wide};
 
@@ -18,7 +18,12 @@ const MIN_EVENING: f64 = 0.5;
 
 /// `Dᵢ = xᵢ²`, if a start such as (500, 0.0001) tells the variables' units. It does where the slopes
 /// `gᵢ·xᵢ` in those units are more alike than the `gᵢ` are.
-pub(crate) fn from_start<F: ArgminFloat>(x: &[F], g: &[F]) -> Option<Vec<f64>> {
+pub(crate) fn from_start<P: Vector<F>, F: ArgminFloat>(x: &P, g: &P) -> Option<Vec<f64>> {
+    let (x, g) = (slice::<P, F>(x)?, slice(g)?);
+    precompiled!(|x: &[F], g: &[F]| -> Option<Vec<f64>> { squares_if_telling(x, g) })
+}
+
+fn squares_if_telling<F: ArgminFloat>(x: &[F], g: &[F]) -> Option<Vec<f64>> {
     let sizes = || x.iter().map(|&x| wide(x).abs());
     let largest = sizes().fold(0.0, f64::max);
     let diagonal = || sizes().map(|size| (size / largest).powi(2));
@@ -81,7 +86,12 @@ impl Scaled {
             slice(at.param)?,
             slice(at.gradient)?,
         ];
-        Self::measure::<F>(points, &at.secant, diagonal)
+        let plain = &at.secant;
+        precompiled!(
+            |points: [&[F]; 4], plain: &Secant, diagonal: &[f64]| -> Option<Scaled> {
+                Scaled::measure(points, plain, diagonal)
+            }
+        )
     }
 
     fn measure<F: ArgminFloat>(

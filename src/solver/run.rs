@@ -137,9 +137,9 @@ impl Run {
                 size: secant.point_norm,
             },
             origin: slice::<P, F>(&x).map(|x| x.iter().copied().map(wide).collect()),
-            scaling: (slice::<P, F>(&x).zip(slice(&gradient)))
-                .filter(|_| settings.search.is_tuned())
-                .and_then(|(x, g)| scaling::from_start(x, g)),
+            scaling: (settings.search.is_tuned())
+                .then(|| scaling::from_start(&x, &gradient))
+                .flatten(),
             secant,
             gradient_step: GradientStep::new(&secant, longest),
             costs: Costs::new(cost),

@@ -2,7 +2,7 @@
 
 use argmin::core::ArgminFloat;
 
-use super::simd::{Lanes, Window, sweep};
+use super::simd::{Lanes, Window, precompiled, sweep};
 use super::storage::{slice, slice_mut};
 use super::{Vector, narrow, wide};
 
@@ -69,10 +69,14 @@ pub(crate) fn combine<P: Vector<F>, F: ArgminFloat>(
         slice::<P, F>(u),
         v.as_slice(),
     ) {
-        return sweep!(at in 0..out.len(), by 16, {
-            let (x, u) = (at.load(x), at.load(u));
-            at.store(out, x + (u * a + v.load(at, x, u) * b));
-        });
+        return precompiled!(
+            |out: &mut [F], x: &[F], a: f64, u: &[F], b: f64, v: Operand<[F]>| {
+                sweep!(at in 0..out.len(), by 16, {
+                    let (x, u) = (at.load(x), at.load(u));
+                    at.store(out, x + (u * a + v.load(at, x, u) * b));
+                })
+            }
+        );
     }
     let step = match *v {
         _ if b == 0.0 => scaled(a, u),
@@ -86,8 +90,10 @@ pub(crate) fn combine<P: Vector<F>, F: ArgminFloat>(
 /// `y ← a·y + b·x`.
 pub(crate) fn blend<P: Vector<F>, F: ArgminFloat>(a: f64, y: &mut P, b: f64, x: &P) {
     match (slice_mut::<P, F>(y), slice::<P, F>(x)) {
-        (Some(y), Some(x)) => sweep!(at in 0..y.len(), by 16, {
-            at.store(y, at.load(y) * a + at.load(x) * b);
+        (Some(y), Some(x)) => precompiled!(|a: f64, y: &mut [F], b: f64, x: &[F]| {
+            sweep!(at in 0..y.len(), by 16, {
+                at.store(y, at.load(y) * a + at.load(x) * b);
+            })
         }),
         _ if a == 1.0 => *y = y.add(&scaled(b, x)),
         _ => *y = scaled(a, y).add(&scaled(b, x)),
@@ -117,10 +123,12 @@ pub(crate) fn dot<P: Vector<F>, F: ArgminFloat>(u: &P, v: &P) -> f64 {
 
 /// `uᵀv` and `vᵀv`.
 pub(super) fn dot_and_squares<F: ArgminFloat>(u: &[F], v: &[F]) -> [f64; 2] {
-    sweep!(at in 0..u.len(), by 16, summing [uv, vv], {
-        let v = at.load(v);
-        uv += at.load(u) * v;
-        vv += v * v;
+    precompiled!(|u: &[F], v: &[F]| -> [f64; 2] {
+        sweep!(at in 0..u.len(), by 16, summing [uv, vv], {
+            let v = at.load(v);
+            uv += at.load(u) * v;
+            vv += v * v;
+        })
     })
 }
 

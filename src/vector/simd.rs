@@ -3,6 +3,7 @@
 //! A kernel is a formula on [`Lanes`]. It is compiled for several instruction sets, and one is
 //! chosen at run time. None contracts or reorders the arithmetic, so all give the same bits.
 
+use std::any::Any;
 use std::mem::take;
 use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
@@ -215,3 +216,26 @@ macro_rules! sweep {
     };
 }
 pub(crate) use sweep;
+
+/// `precompiled!(|x: &[F], a: f64| -> R { … })` runs the block on the variables of those names.
+///
+/// Generic code is compiled anew in each user's crate. This block is compiled once, in ours, for the
+/// two types `F` whose vectors have slices.
+macro_rules! precompiled {
+    (|$($name:ident: $type:ty),* $(,)?| $(-> $result:ty)? { $($body:tt)* }) => {{
+        fn block<F: argmin::core::ArgminFloat>($($name: $type),*) $(-> $result)? { $($body)* }
+        type Block<F> = fn($($type),*) $(-> $result)?;
+        static BLOCKS: (Block<f32>, Block<f64>) = (block, block);
+        $crate::vector::simd::either::<Block<F>>(&BLOCKS.0, &BLOCKS.1)($($name),*)
+    }};
+}
+pub(crate) use precompiled;
+
+/// The one of two values that is a `T`. The compiler folds the test away.
+#[inline(always)]
+pub(crate) fn either<T: Any + Copy>(single: &dyn Any, double: &dyn Any) -> T {
+    match (single.downcast_ref(), double.downcast_ref()) {
+        (Some(&block), _) | (_, Some(&block)) => block,
+        _ => unreachable!("only vectors of `f32` and `f64` have slices"),
+    }
+}

@@ -2,7 +2,7 @@
 //!
 //! The tests for a slice are on types alone, so the compiler folds them away.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 
 use argmin::core::{ArgminFloat, Error};
 
@@ -46,9 +46,9 @@ pub(crate) fn admit<P: Vector<F>, F: ArgminFloat>(
     Ok(v)
 }
 
-/// The kernels compute in `f64`, which would cost a wider `F` its digits.
-fn fits_kernels<F>() -> bool {
-    size_of::<F>() <= size_of::<f64>()
+/// The kernels exist for `f32` and `f64`.
+fn fits_kernels<F: Any>() -> bool {
+    TypeId::of::<F>() == TypeId::of::<f64>() || TypeId::of::<F>() == TypeId::of::<f32>()
 }
 
 pub(crate) fn slice<P: Any, F: Any>(vector: &P) -> Option<&[F]> {

@@ -4,6 +4,7 @@
 //! fewer passes over memory, for the fast path.
 
 pub(crate) mod pair;
+pub(crate) mod precision;
 pub(crate) mod sweeps;
 pub(crate) mod two_loop;
 
@@ -12,9 +13,11 @@ use argmin::core::{ArgminFloat, Error, Problem};
 use super::preconditioner::{first_step, precondition};
 use super::{Iterate, Preconditioned, Preconditioner, Step, StepRule};
 use crate::error::invalid;
+use crate::secant::Secant;
+use crate::vector::simd::precompiled;
 use crate::vector::storage::{slice, slice_mut};
 use crate::vector::{self, Vector};
-use sweeps::Sweeps;
+use precision::Precision;
 use two_loop::TwoLoop;
 
 /// The memory that a run starts with. More pairs save a short run few evaluations, and old pairs
@@ -27,14 +30,6 @@ const LONG_RUN: u64 = 32;
 const MAX_MEMORY: usize = 60;
 /// and this many bytes in `f64`.
 const MAX_BYTES: usize = 256 * 1024;
-
-/// Pairs in `f32` halve the time of the sweeps, which matters from this many variables.
-const SINGLE_PRECISION_FROM: usize = 512;
-/// A few directions far stiffer than the rest need every digit, and can take ten times the
-/// evaluations in `f32`. So a full memory is narrowed only if no curvature jumps by this,
-const NARROW_BELOW: f64 = 30.0;
-/// and widened again if one jumps by this.
-const WIDEN_ABOVE: f64 = 300.0;
 
 /// The L-BFGS step `s = −H·g`, where `H` is built from the last few steps and their changes of
 /// gradient.
@@ -139,7 +134,6 @@ impl<P> Lbfgs<P> {
     }
 
     /// Learns from the step that led to `at`, if it met positive curvature. `empty` makes a history.
-    #[inline(always)]
     fn update<F: ArgminFloat>(
         &mut self,
         at: &Iterate<P>,
@@ -164,10 +158,16 @@ impl<P> Lbfgs<P> {
             }
         }
         let has_pair = last_index != Some(at.index) && at.secant.scale().is_some();
-        if let Some(previous) = at.previous().filter(|_| has_pair) {
-            self.history
-                .get_or_insert_with(empty)
-                .update(previous, at, options, is_consecutive);
+        if let Some((x0, g0)) = at.previous().filter(|_| has_pair) {
+            let lesson = Lesson {
+                secant: &at.secant,
+                scaling: options.scaling(at),
+                options,
+                memory: options.memory(at),
+                is_consecutive,
+            };
+            let history = self.history.get_or_insert_with(empty);
+            history.update([x0, g0, at.param, at.gradient], &lesson);
         }
         Ok(())
     }
@@ -228,16 +228,22 @@ where
     }
 }
 
-/// The pairs, in the form and the precision that suit the problem.
+/// What goes with a new pair.
+pub(crate) struct Lesson<'a> {
+    secant: &'a Secant,
+    scaling: Option<&'a [f64]>,
+    options: Options,
+    /// The number of pairs to keep.
+    memory: usize,
+    /// Whether the pair's first gradient was the last vector that `H` was applied to.
+    is_consecutive: bool,
+}
+
+/// The pairs, in the form that suits the parameter's type.
 #[derive(Clone, Debug)]
 pub(crate) enum History<P> {
     Generic(TwoLoop<P>),
-    Double(Sweeps<f64>),
-    Single(Sweeps<f32>),
-}
-
-fn is_single<F>() -> bool {
-    size_of::<F>() <= size_of::<f32>()
+    Fast(Precision),
 }
 
 impl<P> History<P> {
@@ -247,8 +253,7 @@ impl<P> History<P> {
     {
         match slice::<P, F>(param) {
             None => Self::Generic(TwoLoop::default()),
-            Some(_) if is_single::<F>() => Self::Single(Sweeps::default()),
-            Some(_) => Self::Double(Sweeps::default()),
+            Some(_) => Self::Fast(Precision::of::<F>()),
         }
     }
 
@@ -258,81 +263,49 @@ impl<P> History<P> {
     {
         match self {
             Self::Generic(pairs) => pairs.has_dimension(dimension),
-            Self::Double(pairs) => pairs.dimension() == Some(dimension),
-            Self::Single(pairs) => pairs.dimension() == Some(dimension),
+            Self::Fast(pairs) => pairs.dimension() == Some(dimension),
         }
     }
 
-    /// Learns the pair `p = x − x₀`, `y = g − g₀`. `is_consecutive` says that `g₀` was the last
-    /// vector that `H` was applied to.
-    fn update<F>(
-        &mut self,
-        (x0, g0): (&P, &P),
-        at: &Iterate<P>,
-        options: Options,
-        is_consecutive: bool,
-    ) where
+    /// Learns the pair `p = x − x₀`, `y = g − g₀`.
+    fn update<F: ArgminFloat>(&mut self, [x0, g0, x, g]: [&P; 4], lesson: &Lesson)
+    where
         P: Vector<F>,
-        F: ArgminFloat,
     {
-        let memory = options.memory(at);
-        if !is_single::<F>() && at.dimension >= SINGLE_PRECISION_FROM {
-            self.choose_precision(memory);
-        }
-        match (self, [x0, g0, at.param, at.gradient].map(slice::<P, F>)) {
-            (Self::Generic(pairs), _) => {
-                let (p, y) = (at.param.sub(x0), at.gradient.sub(g0));
-                pairs.update((&p, &y), &at.secant, options, memory);
-            }
-            (Self::Double(pairs), [Some(x0), Some(g0), Some(x), Some(g)]) => {
-                pairs.update(
-                    [x0, g0, x, g],
-                    &at.secant,
-                    options,
-                    memory,
-                    is_consecutive,
-                    options.scaling(at),
+        match (self, slice::<P, F>(x0), slice(g0), slice(x), slice(g)) {
+            (Self::Fast(pairs), Some(x0), Some(g0), Some(x), Some(g)) => {
+                let points = [x0, g0, x, g];
+                precompiled!(
+                    |pairs: &mut Precision, points: [&[F]; 4], lesson: &Lesson| {
+                        pairs.update(points, lesson)
+                    }
                 );
             }
-            (Self::Single(pairs), [Some(x0), Some(g0), Some(x), Some(g)]) => {
-                pairs.update(
-                    [x0, g0, x, g],
-                    &at.secant,
-                    options,
-                    memory,
-                    is_consecutive,
-                    options.scaling(at),
-                );
-            }
+            (Self::Generic(pairs), ..) => pairs.update((&x.sub(x0), &g.sub(g0)), lesson),
             _ => {}
         }
     }
 
-    /// `out ← −H·v`.
+    /// `out ← −H·g`.
     fn apply<F: ArgminFloat>(&mut self, at: &Iterate<P>, scaling: Option<&[f64]>, out: &mut P)
     where
         P: Vector<F>,
     {
-        let (v, v_norm) = (at.gradient, at.secant.gradient_norm);
-        match (self, slice::<P, F>(v).zip(slice_mut(out))) {
-            (Self::Generic(pairs), _) => *out = pairs.apply(v),
-            (Self::Double(pairs), Some((v, out))) => pairs.apply(v, v_norm, scaling, out),
-            (Self::Single(pairs), Some((v, out))) => pairs.apply(v, v_norm, scaling, out),
+        let (g, norm) = (at.gradient, at.secant.gradient_norm);
+        match (self, slice::<P, F>(g), slice_mut(out)) {
+            (Self::Fast(pairs), Some(g), Some(out)) => {
+                precompiled!(|pairs: &mut Precision,
+                              g: &[F],
+                              norm: f64,
+                              scaling: Option<&[f64]>,
+                              out: &mut [F]| {
+                    pairs.apply(g, norm, scaling, out)
+                });
+            }
+            (Self::Generic(pairs), ..) => *out = pairs.apply(g),
             // A checkpoint from a build with another fast path. The solver answers a zero step
             // with a restart.
-            _ => *out = v.zero_like(),
-        }
-    }
-
-    fn choose_precision(&mut self, memory: usize) {
-        match self {
-            Self::Double(pairs) if pairs.columns.len() == memory && pairs.jump < NARROW_BELOW => {
-                *self = Self::Single(std::mem::take(pairs).cast());
-            }
-            Self::Single(pairs) if pairs.jump > WIDEN_ABOVE => {
-                *self = Self::Double(std::mem::take(pairs).cast());
-            }
-            _ => {}
+            _ => *out = g.zero_like(),
         }
     }
 }

@@ -9,7 +9,7 @@
 
 use argmin::core::ArgminFloat;
 
-use super::Options;
+use super::Lesson;
 use super::pair::{Diagonal, Scalars};
 use crate::secant::Secant;
 use crate::vector::simd::{Sum, sweep};
@@ -78,17 +78,10 @@ impl<T: ArgminFloat + Default> Sweeps<T> {
     }
 
     /// Learns from the step between `points = [x₀, g₀, x, g]`. The next `apply` must be to `g`.
-    pub fn update<F: ArgminFloat>(
-        &mut self,
-        points: [&[F]; 4],
-        secant: &Secant,
-        options: Options,
-        memory: usize,
-        is_consecutive: bool,
-        scaling: Option<&[f64]>,
-    ) {
+    pub fn update<F: ArgminFloat>(&mut self, points: [&[F]; 4], lesson: &Lesson) {
+        let (secant, options, scaling) = (lesson.secant, lesson.options, lesson.scaling);
         // The new pair's `Pᵀy` needs no sweep: it is the change of `Pᵀg`, if the last one was of g₀.
-        if !is_consecutive {
+        if !lesson.is_consecutive {
             let norm = secant.gradient_norm.max(secant.change_norm);
             self.project(points[1], norm);
             self.remember_projection(norm);
@@ -98,7 +91,7 @@ impl<T: ArgminFloat + Default> Sweeps<T> {
         self.jump = (JUMP_DECAY * self.jump).max(factor).max(factor.recip());
 
         // Once the memory is full, the new pair takes the oldest one's buffers.
-        if self.columns.len() < memory {
+        if self.columns.len() < lesson.memory {
             self.columns.push(Column::default());
         }
         self.columns.rotate_right(1);

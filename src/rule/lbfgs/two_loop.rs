@@ -4,9 +4,8 @@ use std::collections::VecDeque;
 
 use argmin::core::ArgminFloat;
 
-use super::Options;
+use super::Lesson;
 use super::pair::{Diagonal, Scalars};
-use crate::secant::Secant;
 use crate::vector::elementwise::reciprocal;
 use crate::vector::{self, Operation, Vector, at_least, blend, dot, narrow, scaled};
 
@@ -53,12 +52,13 @@ impl<P> TwoLoop<P> {
             .all(|v| vector::dimension(v) == dimension)
     }
 
-    /// Learns from a step `p` and its change of gradient `y`, whose norms are in `secant`.
-    pub fn update<F>(&mut self, (p, y): (&P, &P), secant: &Secant, options: Options, memory: usize)
+    /// Learns from a step `p` and its change of gradient `y`.
+    pub fn update<F>(&mut self, (p, y): (&P, &P), lesson: &Lesson)
     where
         P: Vector<F>,
         F: ArgminFloat,
     {
+        let (secant, options) = (lesson.secant, lesson.options);
         let mut p = scaled(secant.step_norm.recip(), p);
         let mut y = scaled(secant.change_norm.recip(), y);
         let mut scalars = Scalars::of(secant);
@@ -69,7 +69,7 @@ impl<P> TwoLoop<P> {
                 score: 0.0,
             });
         }
-        self.pairs.truncate(memory - 1);
+        self.pairs.truncate(lesson.memory - 1);
         let mut squares = [1.0, 1.0];
         if let Some(last) = self.pairs.front().filter(|_| options.conjugation)
             && let Some(weights) =
