@@ -35,6 +35,7 @@
 //! | precondition a large problem | [`Preconditioner`] |
 //! | write a rule or a curve | [`StepRule`], [`CurveFamily`] |
 //! | use the search in another solver | [`CurveSearch`], [`CurveLineSearch`] |
+//! | do without a gradient | [`CurveDescent::without_gradient`], [`CostOnly`] |
 //! | get or check a gradient | [`FiniteDifferences`], [`CostAndGradient`], [`check_gradient`] |
 //!
 //! # Features
@@ -43,7 +44,7 @@
 //! |---|---|
 //! | `ndarray` (default) | the fast path for ndarray 0.16's `Array1` |
 //! | `nalgebra` | the fast path for nalgebra 0.34's `DVector` |
-//! | `rayon` | `FiniteDifferences::in_parallel` |
+//! | `rayon` | `CurveDescent::in_parallel` and `FiniteDifferences::in_parallel` |
 //! | `serde1` | checkpointing, and `AtomicCheckpoint` |
 //!
 //! Enable argmin-math's feature for your parameter type too: `vec`, `ndarray_latest-nolinalg` or
@@ -78,9 +79,12 @@ pub use curve::{Curve, CurveFamily, Line, Parabola};
 pub use domain::PerVariable;
 pub use line_search::CurveLineSearch;
 #[cfg(feature = "rayon")]
+pub use objective::InParallel;
+pub use objective::WithoutGradient;
+#[cfg(feature = "rayon")]
 pub use problem::ParallelDifferences;
 pub use problem::{
-    CostAndGradient, FiniteDifferences, GradientCheck, GradientMismatch, check_gradient,
+    CostAndGradient, CostOnly, FiniteDifferences, GradientCheck, GradientMismatch, check_gradient,
 };
 pub use rule::{
     HeavyBall, Iterate, Lbfgs, Momentum, NegativeCurvature, Newton, Preconditioned, Preconditioner,

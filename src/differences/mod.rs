@@ -2,17 +2,22 @@
 //!
 //! A difference that is too short drowns in noise, and one that is too long leaves the parabola.
 //! So every length comes from one rule: resize until the second difference stands well clear of the
-//! noise. Nothing here is generic, for it sees only the cost along a [`Line`].
+//! noise. Only `calls.rs` is generic. The rest sees the cost along a [`Line`].
 
 #![allow(dead_code)]
 
+mod axes;
+mod calls;
 mod noise;
 mod stencil;
 
 use argmin::core::ArgminFloat;
 
 use crate::vector::{epsilon, narrow, smallest, wide};
-#[allow(unused_imports)]
+pub(crate) use axes::{Axes, Scheme, Site};
+#[cfg(feature = "rayon")]
+pub(crate) use calls::in_parallel;
+pub(crate) use calls::{Job, Sweep, in_turn};
 pub(crate) use stencil::{Answer, Stencil};
 
 /// The floats that the problem computes in.
@@ -30,6 +35,15 @@ impl Precision {
             epsilon: epsilon::<F>(),
             smallest: smallest::<F>(),
             round: |x| wide(narrow::<F>(x)),
+        }
+    }
+
+    /// The magnitude of a variable, or a guess of 1 if it has none.
+    fn size(self, x: f64) -> f64 {
+        if x.abs() > self.smallest {
+            x.abs()
+        } else {
+            1.0
         }
     }
 }
@@ -64,7 +78,7 @@ impl<'a> Line<'a> {
             cost,
             bounds: [f64::MIN, f64::MAX],
             reach,
-            aim: stencil::aim(precision),
+            aim: precision.aim(),
             precision,
         }
     }

@@ -15,14 +15,22 @@ pub(super) const MAX_RESIZINGS: usize = 24;
 /// Lengths within this ratio, of which one is too short and one too long, have a jump between them.
 const CLOSED: f64 = 1.5;
 
-/// The second difference to aim for, over the noise. It leaves the curvature a quarter of the
-/// digits, about 1e4 in `f64`, and in any precision is clear of the noise at its least firm.
-pub(super) fn aim(precision: Precision) -> f64 {
-    precision.epsilon.powf(-0.25).max(CLEAR / FIRM.start())
+impl Precision {
+    /// The second difference to aim for, over the noise. It leaves the curvature a quarter of the
+    /// digits, about 1e4 in `f64`, and in any precision is clear of the noise at its least firm.
+    pub fn aim(self) -> f64 {
+        self.epsilon.powf(-0.25).max(CLEAR / FIRM.start())
+    }
+
+    /// The step for a variable and a cost of size 1, which balances errors of `h²/6` and `ε/h`.
+    pub fn unit_step(self) -> f64 {
+        (3.0 * self.epsilon).cbrt()
+    }
 }
 
-/// What the cost told a stencil.
+/// What the cost told a stencil. Checkpoints hold its names and their order.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Answer {
     /// Its curvature.
     Firm,
@@ -48,6 +56,11 @@ impl Stencil {
     /// The size of the first difference.
     pub fn rise(&self) -> f64 {
         (self.slope * self.length).abs()
+    }
+
+    /// `1/√|curvature|`, if that was measured.
+    pub fn width(&self) -> Option<f64> {
+        (self.answer == Answer::Firm).then(|| self.length / self.bend.abs().sqrt())
     }
 
     /// Whether the slope contradicts that of a `shorter` stencil. Unless the cost has an inflection
@@ -83,6 +96,33 @@ impl Line<'_> {
             is_one_sided: ahead.1.is_nan() != behind.1.is_nan(),
             answer: Answer::Unclear,
         }
+    }
+
+    /// A stencil in proportion to the origin. If that drowns in `noise`, the variable is most often
+    /// one of size 1 that happens to be near zero, unless it is near an edge of the domain.
+    pub fn first_stencil(&mut self, noise: f64) -> Stencil {
+        let (size, unit) = (self.precision.size(self.origin), self.precision.unit_step());
+        let own = self.stencil(unit * size);
+        if size < 1.0 && own.rise() + own.bend.abs() < CLEAR * noise {
+            let guess = self.stencil(unit);
+            if !guess.is_one_sided || size < self.precision.epsilon {
+                return guess;
+            }
+        }
+        own
+    }
+
+    /// The chord to the further bound, if the bounds leave no room for a stencil.
+    pub fn cramped(&mut self) -> Option<Stencil> {
+        let (length, [below, above]) = (self.shortest(), self.bounds.map(|end| end - self.origin));
+        let step = if above < -below { below } else { above };
+        (step.abs() < 3.0 * length).then(|| Stencil {
+            length,
+            slope: if step == 0.0 { 0.0 } else { self.chord(step).1 },
+            bend: 0.0,
+            is_one_sided: false,
+            answer: Answer::Level,
+        })
     }
 
     /// Resizes `stencil` until its second difference is about `aim` times the `noise`. If no length

@@ -8,6 +8,7 @@ use serde::de::value::MapAccessDeserializer;
 use serde::de::{Error, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
+use crate::differences::Answer;
 use crate::stop::Outcome;
 
 macro_rules! frozen {
@@ -160,7 +161,23 @@ frozen! {
 
 // What format 3 adds. `V` is a list of `f64`.
 frozen! {
-    pub struct Scales<V> { pub origin: Option<V>, pub scaling: Option<V> }
+    #[derive(Default)]
+    pub struct Scales<V> {
+        pub origin: Option<V>,
+        pub scaling: Option<V>,
+        pub first_iteration: u64,
+        pub axes: Axes,
+    }
+
+    /// Each stencil has its length, slope and bend, whether it is one-sided, and its answer.
+    #[derive(Default)]
+    pub struct Axes {
+        pub stencils: Vec<([f64; 3], bool, Answer)>,
+        pub noise: f64,
+        pub measured: [f64; 2],
+        pub cost: f64,
+        pub is_central: bool,
+    }
 }
 
 /// The solver. Each format appends to the one before.

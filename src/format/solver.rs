@@ -6,6 +6,7 @@ use serde::de::value::{self, UnitDeserializer};
 
 use super::{layout, require, stored_by};
 use crate::confirm::Schedule;
+use crate::differences::{Axes, Stencil};
 use crate::domain::PerVariable;
 use crate::line_search::CurveLineSearch;
 use crate::safeguard::GradientStep;
@@ -15,13 +16,13 @@ use crate::solver::run::Run;
 use crate::solver::{CurveDescent, Settings};
 use crate::stop::{Start, Stop, Tolerances, Watchdog};
 
-stored_by!(<R, C, B;> CurveDescent<R, C, B>, write_solver, read_solver);
+stored_by!(<R, C, B; G> CurveDescent<R, C, B, G>, write_solver, read_solver);
 stored_by!(<P;> PerVariable<P>, write_per_variable, read_per_variable);
 stored_by!(<;> CurveSearch, write_search, read_search);
 stored_by!(<P;> CurveLineSearch<P>, write_line_search, read_line_search);
 
-fn write_solver<R, C, B>(
-    solver: &CurveDescent<R, C, B>,
+fn write_solver<R, C, B, G>(
+    solver: &CurveDescent<R, C, B, G>,
 ) -> layout::CurveDescent<&R, &C, &B, &[f64]> {
     let settings = &solver.settings;
     layout::CurveDescent {
@@ -67,13 +68,15 @@ fn write_solver<R, C, B>(
         scales: solver.run.as_ref().map(|run| layout::Scales {
             origin: run.origin.as_deref(),
             scaling: run.scaling.as_deref(),
+            first_iteration: run.first_iteration,
+            axes: write_axes(&run.axes),
         }),
     }
 }
 
-fn read_solver<'de, R, C, B: Deserialize<'de>>(
+fn read_solver<'de, R, C, B: Deserialize<'de>, G>(
     layout::AnyFormat(stored): layout::AnyFormat<R, C, B>,
-) -> Result<CurveDescent<R, C, B>, Error> {
+) -> Result<CurveDescent<R, C, B, G>, Error> {
     let additions = match stored.additions {
         Some(additions) => additions,
         None => layout::Additions {
@@ -240,7 +243,12 @@ fn read_run(
             ),
         ),
     };
-    let (origin, scaling) = scales.map_or((None, None), |it| (it.origin, it.scaling));
+    let layout::Scales {
+        origin,
+        scaling,
+        first_iteration,
+        axes,
+    } = scales.unwrap_or_default();
     let fits = |v: &Vec<f64>| v.len() == run.length && v.iter().all(|v| v.is_finite());
     let is_sound = origin.iter().chain(&scaling).all(fits)
         && counts
@@ -253,8 +261,10 @@ fn read_run(
     Ok(Run {
         dimension: run.length,
         calls: run.evaluations,
+        first_iteration,
         origin,
         scaling,
+        axes: read_axes(axes, run.length)?,
         secant: Secant {
             point_norm: secant.x,
             gradient_norm: secant.g,
@@ -287,6 +297,44 @@ fn read_run(
             busy_steps: watchdog.busy_steps,
             idle_steps: watchdog.idle_steps,
         },
+    })
+}
+
+fn write_axes(axes: &Axes) -> layout::Axes {
+    let write = |it: &Stencil| ([it.length, it.slope, it.bend], it.is_one_sided, it.answer);
+    layout::Axes {
+        stencils: axes.stencils.iter().map(write).collect(),
+        noise: axes.noise,
+        measured: axes.measured,
+        cost: axes.cost,
+        is_central: axes.is_central,
+    }
+}
+
+fn read_axes(stored: layout::Axes, dimension: usize) -> Result<Axes, Error> {
+    let read = |([length, slope, bend], is_one_sided, answer): ([f64; 3], _, _)| {
+        require(length > 0.0 && length.is_finite(), "stencil")?;
+        Ok(Stencil {
+            length,
+            slope,
+            bend,
+            is_one_sided,
+            answer,
+        })
+    };
+    let is_sound =
+        stored.stencils.is_empty() || (stored.stencils.len() == dimension && stored.noise > 0.0);
+    require(is_sound, "run")?;
+    Ok(Axes {
+        stencils: stored
+            .stencils
+            .into_iter()
+            .map(read)
+            .collect::<Result<_, Error>>()?,
+        noise: stored.noise,
+        measured: stored.measured,
+        cost: stored.cost,
+        is_central: stored.is_central,
     })
 }
 

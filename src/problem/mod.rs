@@ -1,12 +1,14 @@
 //! Adapters and checks for the user's problem. They work with any argmin solver.
 
 mod cost_and_gradient;
+mod cost_only;
 mod derivative;
 mod finite_differences;
 mod gradient_check;
 mod stencil;
 
 pub use cost_and_gradient::CostAndGradient;
+pub use cost_only::CostOnly;
 pub use finite_differences::FiniteDifferences;
 #[cfg(feature = "rayon")]
 pub use finite_differences::ParallelDifferences;

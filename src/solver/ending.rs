@@ -144,7 +144,9 @@ where
         let max_iterations = (self.settings.tolerances).max_iterations(has_max_iters(self.state));
         if stop.is_none() && self.objective.allowance() < CALLS_PER_POINT {
             stop = Some(self.budget_spent(self.objective.budget, "evaluations")?);
-        } else if stop.is_none() && self.state.iter + 1 >= max_iterations {
+        } else if stop.is_none()
+            && self.state.iter + 1 >= max_iterations.saturating_add(self.run.first_iteration)
+        {
             stop = Some(self.budget_spent(max_iterations, "iterations")?);
         }
         let mut has_converged = false;

@@ -7,13 +7,17 @@ mod protocol;
 pub(crate) mod run;
 mod state;
 
+use std::marker::PhantomData;
+
 use argmin::core::{ArgminFloat, Error};
 
 use crate::curve::Parabola;
 use crate::domain::PerVariable;
 use crate::domain::settings::{Holder, Uniform, admit_bounds, admit_uniform_bounds, admit_weights};
 use crate::error::{Range, invalid};
-use crate::objective::CALLS_PER_POINT;
+#[cfg(feature = "rayon")]
+use crate::objective::InParallel;
+use crate::objective::{CALLS_PER_POINT, WithoutGradient};
 use crate::rule::{HeavyBall, Lbfgs, Preconditioned, SelfTuning};
 use crate::search::CurveSearch;
 use crate::stop::{Outcome, Stop, Tolerances};
@@ -22,12 +26,12 @@ use run::Run;
 
 /// A descent method that takes the steps of a rule `R` and makes them globally convergent by a
 /// search along curves of a family `C`. `B` is [`PerVariable`] if each variable has bounds or an L1
-/// weight of its own.
+/// weight of its own, and `G` is [`WithoutGradient`] if the slopes come from costs.
 ///
 /// Start from [`lbfgs`](Self::lbfgs), [`heavy_ball`](Self::heavy_ball) or
-/// [`paper`](Self::paper). The problem needs argmin's `CostFunction` and `Gradient`, and the state
-/// needs a start point. To start with momentum give two, the previous point first:
-/// `state.param(previous).param(start)`.
+/// [`paper`](Self::paper). The problem needs argmin's `CostFunction`, and its `Gradient` unless the
+/// solver is [`without_gradient`](Self::without_gradient). The state needs a start point. To start
+/// with momentum give two, the previous point first: `state.param(previous).param(start)`.
 ///
 /// ```
 /// # use argmin::core::{CostFunction, Error, Executor, Gradient, State};
@@ -77,13 +81,14 @@ use run::Run;
 /// | `alpha`, `beta` | the coefficients of a heavy-ball step, as proposed |
 /// | `held` | with bounds or a penalty, the number of variables held on a bound or at zero |
 #[derive(Clone, Debug)]
-pub struct CurveDescent<R, C = Parabola, B = ()> {
+pub struct CurveDescent<R, C = Parabola, B = (), G = ()> {
     pub(crate) rule: R,
     pub(crate) family: C,
     pub(crate) per_variable: B,
     pub(crate) settings: Settings,
     pub(crate) run: Option<Run>,
     pub(crate) stop: Option<Stop>,
+    mode: PhantomData<G>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -136,6 +141,37 @@ impl<R> CurveDescent<R> {
 }
 
 impl<R, C, B> CurveDescent<R, C, B> {
+    /// Takes the gradients by differences, so that the problem needs only `CostFunction`.
+    ///
+    /// The run measures the cost's noise and each variable's curvature, and sets its steps by them.
+    /// A gradient takes `n` costs far from a minimum, and about `2n` near it. They all keep to the
+    /// bounds, and count in argmin's `cost_count` and in
+    /// [`with_max_evaluations`](Self::with_max_evaluations). [`CostOnly`](crate::CostOnly) has an
+    /// example.
+    ///
+    /// The parameter must be indexed by `usize`, as a `Vec`, an `Array1` or an nalgebra vector is.
+    /// A rule that calls the gradient itself, as [`Newton`](crate::Newton) with
+    /// [`hessian::Differences`](crate::hessian::Differences) does, still needs `Gradient`. Wrap its
+    /// problem in [`FiniteDifferences`](crate::FiniteDifferences) instead.
+    #[must_use]
+    pub fn without_gradient(self) -> CurveDescent<R, C, B, WithoutGradient> {
+        CurveDescent::assemble(self.rule, self.family, self.per_variable, self.settings)
+    }
+}
+
+#[cfg(feature = "rayon")]
+impl<R, C, B> CurveDescent<R, C, B, WithoutGradient> {
+    /// Takes the variables' differences side by side, on rayon's current thread pool. The run has
+    /// the same bits as on one thread. The problem and the parameter must be `Sync`.
+    ///
+    /// Handing out the tasks takes some microseconds, so this is for costs that take longer.
+    #[must_use]
+    pub fn in_parallel(self) -> CurveDescent<R, C, B, InParallel> {
+        CurveDescent::assemble(self.rule, self.family, self.per_variable, self.settings)
+    }
+}
+
+impl<R, C, B, G> CurveDescent<R, C, B, G> {
     pub(crate) fn assemble(rule: R, family: C, per_variable: B, settings: Settings) -> Self {
         Self {
             rule,
@@ -144,12 +180,13 @@ impl<R, C, B> CurveDescent<R, C, B> {
             settings,
             run: None,
             stop: None,
+            mode: PhantomData,
         }
     }
 
     /// Replaces the step rule.
     #[must_use]
-    pub fn with_rule<S>(self, rule: S) -> CurveDescent<S, C, B> {
+    pub fn with_rule<S>(self, rule: S) -> CurveDescent<S, C, B, G> {
         CurveDescent::assemble(rule, self.family, self.per_variable, self.settings)
     }
 
@@ -159,7 +196,7 @@ impl<R, C, B> CurveDescent<R, C, B> {
     ///
     /// A faulty preconditioner ends the run with [`Outcome::BadPreconditioner`] and the best point.
     #[must_use]
-    pub fn with_preconditioner(self) -> CurveDescent<Preconditioned<R>, C, B> {
+    pub fn with_preconditioner(self) -> CurveDescent<Preconditioned<R>, C, B, G> {
         CurveDescent::assemble(
             Preconditioned(self.rule),
             self.family,
@@ -170,7 +207,7 @@ impl<R, C, B> CurveDescent<R, C, B> {
 
     /// Replaces the [`CurveFamily`](crate::CurveFamily).
     #[must_use]
-    pub fn with_curve<D>(self, family: D) -> CurveDescent<R, D, B> {
+    pub fn with_curve<D>(self, family: D) -> CurveDescent<R, D, B, G> {
         CurveDescent::assemble(self.rule, family, self.per_variable, self.settings)
     }
 
@@ -259,7 +296,8 @@ impl<R, C, B> CurveDescent<R, C, B> {
     /// Stops, with [`Outcome::BudgetSpent`], before the problem is called more than `evaluations`
     /// times. Each cost, gradient, Hessian, Hessian product or use of the preconditioner is one call.
     ///
-    /// Without `max_iters` the default is 50,000 plus 50 a variable. With it there is no limit.
+    /// Without `max_iters` the default is 50,000 plus 50 a variable, and `n + ½` times that
+    /// [`without_gradient`](Self::without_gradient). With `max_iters` there is no limit.
     ///
     /// # Errors
     ///
@@ -310,7 +348,7 @@ impl<R, C, B> CurveDescent<R, C, B> {
         mut self,
         lower: P,
         upper: P,
-    ) -> Result<CurveDescent<R, C, PerVariable<P>>, Error>
+    ) -> Result<CurveDescent<R, C, PerVariable<P>, G>, Error>
     where
         P: Vector<F>,
         F: ArgminFloat,
@@ -372,7 +410,7 @@ impl<R, C, B> CurveDescent<R, C, B> {
     pub fn with_l1_weights<P, F>(
         mut self,
         weights: P,
-    ) -> Result<CurveDescent<R, C, PerVariable<P>>, Error>
+    ) -> Result<CurveDescent<R, C, PerVariable<P>, G>, Error>
     where
         P: Vector<F>,
         F: ArgminFloat,

@@ -1,6 +1,8 @@
 //! argmin's `Solver`: when a run starts, goes on, or starts again.
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, IterState, KV, Problem, Solver};
+use argmin::core::{
+    ArgminFloat, CostFunction, Error, IterState, KV, Problem, Solver, TerminationStatus,
+};
 
 use super::CurveDescent;
 use super::iteration::Iteration;
@@ -8,20 +10,22 @@ use super::run::{Evaluated, Run};
 use super::state::{State, has_max_iters};
 use crate::confirm::Schedule;
 use crate::curve::{CurveFamily, check_ends};
+use crate::differences::Precision;
 use crate::domain::Domain;
 use crate::domain::settings::Holder;
 use crate::error::missing;
-use crate::objective::{Objective, counted_by_argmin};
+use crate::objective::{Mode, Objective, counted_by_argmin};
 use crate::rule::StepRule;
-use crate::vector::{self, Vector};
+use crate::vector::{self, Vector, wide};
 
-impl<O, P, R, C, B, F> Solver<O, IterState<P, P, (), (), (), F>> for CurveDescent<R, C, B>
+impl<O, P, R, C, B, G, F> Solver<O, IterState<P, P, (), (), (), F>> for CurveDescent<R, C, B, G>
 where
-    O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+    O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,
     R: StepRule<O, P, F>,
     C: CurveFamily,
     B: Holder<P>,
+    G: Mode<O, P, F>,
     F: ArgminFloat,
 {
     fn name(&self) -> &str {
@@ -53,6 +57,16 @@ where
         let kv = self.iterate(problem, &mut state, stage)?;
         Ok((state, Some(kv)))
     }
+
+    /// The solver ends its runs itself. This only drops the outcome of an earlier one, where argmin
+    /// is about to end this one without calling the solver again.
+    fn terminate(&mut self, state: &State<P, F>) -> TerminationStatus {
+        let is_over = state.iter >= state.max_iters || state.best_cost <= state.target_cost;
+        if is_over && !state.termination_status.terminated() && self.stop.take().is_some() {
+            self.run = None;
+        }
+        TerminationStatus::NotTerminated
+    }
 }
 
 /// What to do at the current point.
@@ -63,7 +77,7 @@ enum Stage {
     Step,
 }
 
-impl<R, C, B> CurveDescent<R, C, B> {
+impl<R, C, B, G> CurveDescent<R, C, B, G> {
     /// Takes up a state that this solver has not just left. The run goes on if neither the point
     /// nor the problem has changed, and starts afresh from the state's point otherwise.
     #[cold]
@@ -73,11 +87,12 @@ impl<R, C, B> CurveDescent<R, C, B> {
         state: &mut State<P, F>,
     ) -> Result<Stage, Error>
     where
-        O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+        O: CostFunction<Param = P, Output = F>,
         P: Vector<F>,
         R: StepRule<O, P, F>,
         C: CurveFamily,
         B: Holder<P>,
+        G: Mode<O, P, F>,
         F: ArgminFloat,
     {
         check_ends(&self.family)?;
@@ -85,6 +100,12 @@ impl<R, C, B> CurveDescent<R, C, B> {
             missing("an initial parameter, the start point in `.configure(|s| s.param(start))`")
         })?;
         let domain = Domain::new(self.settings.uniform, &self.per_variable);
+        let mut objective = Objective::with_source(problem, vector::dimension(&x), G::SOURCE);
+        objective.domain = domain.as_ref();
+        objective.budget = self.settings.tolerances.evaluations.unwrap_or(u64::MAX);
+
+        // A checkpoint may be from a solver whose gradients had the other source.
+        (self.run).take_if(|run| run.axes.stencils.is_empty() != objective.has_gradient());
         // A run from a checkpoint goes on with no call, as if it had never been broken off.
         let is_loaded = |run: &Run| run.executor_calls.is_none() && run.matches(state);
         if self.stop.is_none() && self.run.as_ref().is_some_and(is_loaded) {
@@ -92,12 +113,19 @@ impl<R, C, B> CurveDescent<R, C, B> {
                 .map_or(Ok(()), |domain| domain.check(&x))
                 .map(|()| Stage::Step);
         }
-        let mut objective = Objective::new(problem, vector::dimension(&x));
-        objective.domain = domain.as_ref();
-        objective.budget = self.settings.tolerances.evaluations.unwrap_or(u64::MAX);
+        // Differences depend on the run so far, so only the cost can tell that nothing has changed.
+        if let Some(run) = self.run.as_mut().filter(|run| run.matches(state))
+            && self.stop.is_none()
+            && !objective.has_gradient()
+            && objective.cost(&x)? == wide(state.cost)
+        {
+            run.executor_calls = None;
+            return Ok(Stage::Step);
+        }
         let first = Evaluated::at_start(&mut objective, x, &self.settings)?;
 
-        let (is_unchanged, has_ended) = (first.agrees_with(state), self.stop.take().is_some());
+        let is_unchanged = objective.has_gradient() && first.agrees_with(state);
+        let has_ended = self.stop.take().is_some();
         if let Some(run) = self
             .run
             .as_mut()
@@ -109,6 +137,7 @@ impl<R, C, B> CurveDescent<R, C, B> {
             }
             // A run that has ended gets a new budget, and new patience.
             (run.calls, run.watchdog.idle_steps) = (objective.calls, 0);
+            run.first_iteration = state.iter;
             run.schedule = Schedule::new(0, run.costs.lowest, run.dimension);
             return Ok(Stage::Test);
         }
@@ -129,11 +158,12 @@ impl<R, C, B> CurveDescent<R, C, B> {
         stage: Stage,
     ) -> Result<KV, Error>
     where
-        O: CostFunction<Param = P, Output = F> + Gradient<Param = P, Gradient = P>,
+        O: CostFunction<Param = P, Output = F>,
         P: Vector<F>,
         R: StepRule<O, P, F>,
         C: CurveFamily,
         B: Holder<P>,
+        G: Mode<O, P, F>,
         F: ArgminFloat,
     {
         let run = self.run.as_mut().ok_or_else(|| missing("a run"))?;
@@ -143,21 +173,27 @@ impl<R, C, B> CurveDescent<R, C, B> {
             .take()
             .unwrap_or_else(|| counted_by_argmin(problem));
         let domain = Domain::new(settings.uniform, &self.per_variable);
-        let mut objective = Objective::new(problem, run.dimension);
+        let mut objective = Objective::with_source(problem, run.dimension, G::SOURCE);
         (objective.domain, objective.backs_off) = (domain.as_ref(), settings.backs_off);
         (objective.calls, objective.executor_calls) = (run.calls, executor_calls);
-        objective.budget = settings
-            .tolerances
-            .max_evaluations(run.dimension, has_max_iters(state));
+        let price = objective.calls_per_gradient();
+        objective.budget =
+            (settings.tolerances).max_evaluations(run.dimension, price, has_max_iters(state));
+        objective.axes = run.axes.clone();
+        if !objective.has_gradient() {
+            run.scaling = run.axes.scaling(Precision::of::<F>());
+            run.costs.allow_for::<F>(run.axes.noise);
+        }
 
         let mut iteration = Iteration::new(objective, state, run, settings);
         let stop = match stage {
             Stage::Test => iteration.test_start(&mut self.rule)?,
             Stage::Step => iteration.advance(&mut self.rule, &self.family)?,
         };
-        self.stop = iteration.conclude(stop)?;
+        self.stop = iteration.conclude(stop.filter(|_| !iteration.objective.is_cut_short))?;
         let kv = iteration.keys(matches!(stage, Stage::Step))?;
         iteration.run.executor_calls = Some(iteration.objective.executor_calls);
+        iteration.run.axes = iteration.objective.axes;
         Ok(kv)
     }
 }

@@ -5,8 +5,9 @@ use argmin::core::{ArgminFloat, CostFunction, Error};
 use super::Settings;
 use super::state::{self, State, current};
 use crate::confirm::Schedule;
+use crate::differences::Axes;
 use crate::error::invalid;
-use crate::objective::{CALLS_PER_POINT, Objective};
+use crate::objective::Objective;
 use crate::rule::Iterate;
 use crate::rule::scaling::{self, Scaling};
 use crate::safeguard::{GradientStep, longest_first_step};
@@ -25,11 +26,14 @@ const MAX_STEP: f64 = 4.0;
 pub(crate) struct Run {
     pub dimension: usize,
     pub calls: u64,
+    /// argmin's count of iterations when the budget began.
+    pub first_iteration: u64,
     pub start: Start,
     /// The start point, where its elements can be reached.
     pub origin: Option<Vec<f64>>,
     /// A guess at the diagonal of the inverse Hessian, up to a factor.
     pub scaling: Option<Vec<f64>>,
+    pub axes: Axes,
     /// The step that led to the current point.
     pub secant: Secant,
     pub gradient_step: GradientStep,
@@ -112,7 +116,7 @@ impl Run {
         if let Some(x0) = state
             .prev_param
             .take()
-            .filter(|_| objective.budget > CALLS_PER_POINT)
+            .filter(|_| objective.allowance() > 0)
         {
             let x0 = vector::admit("the previous point", x0, (&x, objective.dimension))?;
             let mut x0 = finite("the previous point", x0)?;
@@ -131,15 +135,20 @@ impl Run {
         let run = Self {
             dimension: objective.dimension,
             calls: objective.calls,
+            first_iteration: state.iter,
             start: Start {
                 cost,
                 gradient: objective.steepness((&x, &gradient)),
                 size: secant.point_norm,
             },
-            origin: slice::<P, F>(&x).map(|x| x.iter().copied().map(wide).collect()),
+            origin: match objective.has_gradient() {
+                true => slice::<P, F>(&x).map(|x| x.iter().copied().map(wide).collect()),
+                false => Some(objective.elements(&x)),
+            },
             scaling: (settings.search.is_tuned())
                 .then(|| scaling::from_start(&x, &gradient))
                 .flatten(),
+            axes: objective.axes.clone(),
             secant,
             gradient_step: GradientStep::new(&secant, longest),
             costs: Costs::new(cost),

@@ -65,11 +65,16 @@ impl Tolerances {
     }
 
     /// The budget of evaluations for `dimension` variables, with or without argmin's `max_iters`.
-    pub fn max_evaluations(&self, dimension: usize, has_max_iters: bool) -> u64 {
+    /// The default allows as many points whatever the `price` of a gradient.
+    pub fn max_evaluations(&self, dimension: usize, price: u64, has_max_iters: bool) -> u64 {
         match self.evaluations {
             Some(limit) => limit,
             None if has_max_iters || self.default_iterations.is_some() => u64::MAX,
-            None => DEFAULT_EVALUATIONS + DEFAULT_EVALUATIONS_PER_VARIABLE * dimension as u64,
+            None => {
+                (DEFAULT_EVALUATIONS + DEFAULT_EVALUATIONS_PER_VARIABLE * dimension as u64)
+                    .saturating_mul(1 + price)
+                    / 2
+            }
         }
     }
 

@@ -1,19 +1,29 @@
 //! The user's problem as the method sees it: penalised, with a reduced gradient, and with every
 //! call checked and charged to a budget.
 
+#![allow(dead_code)]
+
+mod source;
+
 use std::borrow::Cow;
 
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, Problem};
 
+use crate::differences::{Axes, Stencil};
 use crate::domain::Domain;
 use crate::vector::{self, Vector, narrow, wide};
+#[cfg(feature = "rayon")]
+pub use source::InParallel;
+pub use source::WithoutGradient;
+use source::{Kind, Need};
+pub(crate) use source::{Mode, Source};
 
 /// The calls that one point takes: a cost and a gradient.
 pub(crate) const CALLS_PER_POINT: u64 = 2;
 
 pub(crate) struct Objective<'a, O, P> {
     problem: &'a mut Problem<O>,
-    differentiate: fn(&mut Problem<O>, &P) -> Result<P, Error>,
+    source: Kind<O, P>,
     pub dimension: usize,
     pub domain: Option<&'a Domain<'a, P>>,
     /// The calls of the whole run.
@@ -27,6 +37,14 @@ pub(crate) struct Objective<'a, O, P> {
     pub free_count: Option<f64>,
     /// The calls that argmin has counted, which start again in each executor.
     pub executor_calls: u64,
+    /// What differences have shown of the cost. With a gradient it stays empty.
+    pub axes: Axes,
+    /// Without a gradient, the last two points and their costs: a search accepts one of them.
+    recent: Vec<(Vec<f64>, f64)>,
+    /// The number of costs since the gradient of the last step.
+    trials: usize,
+    /// Whether the budget ran out within a gradient by differences, which then proves nothing.
+    pub is_cut_short: bool,
 }
 
 impl<'a, O, P> Objective<'a, O, P> {
@@ -35,9 +53,18 @@ impl<'a, O, P> Objective<'a, O, P> {
     where
         O: Gradient<Param = P, Gradient = P>,
     {
+        Self::with_source(problem, dimension, <() as Mode<O, P, ()>>::SOURCE)
+    }
+
+    /// The same, with gradients from `source`.
+    pub fn with_source(
+        problem: &'a mut Problem<O>,
+        dimension: usize,
+        source: Source<O, P>,
+    ) -> Self {
         Self {
             problem,
-            differentiate: Problem::gradient,
+            source: source.0,
             dimension,
             domain: None,
             calls: 0,
@@ -46,17 +73,59 @@ impl<'a, O, P> Objective<'a, O, P> {
             last_error: None,
             free_count: None,
             executor_calls: 0,
+            axes: Axes::default(),
+            recent: Vec::new(),
+            trials: 0,
+            is_cut_short: false,
         }
     }
 
     /// Whether the gradient is the problem's own, and so knows more than its costs do.
     pub fn has_gradient(&self) -> bool {
-        true
+        matches!(self.source, Kind::Problem(_))
     }
 
-    /// The calls that the budget still allows.
+    /// The usual price of a gradient.
+    pub fn calls_per_gradient(&self) -> u64 {
+        match self.has_gradient() {
+            true => 1,
+            false => 2 * self.dimension as u64,
+        }
+    }
+
+    /// The noise of the cost at the latest gradient by differences, or 0.
+    pub fn noise(&self) -> f64 {
+        self.axes.noise
+    }
+
+    /// Each variable's latest fitted stencil. With a gradient there are none.
+    pub fn stencils(&self) -> &[Stencil] {
+        &self.axes.stencils
+    }
+
+    /// The elements of `v`. Only a run without a gradient can reach them.
+    pub fn elements(&self, v: &P) -> Vec<f64> {
+        match self.source {
+            Kind::Costs { get, .. } => (0..self.dimension).map(|i| get(v, i)).collect(),
+            Kind::Problem(_) => Vec::new(),
+        }
+    }
+
+    /// Sets the [`elements`](Self::elements) of `v`.
+    pub fn assign(&self, v: &mut P, elements: &[f64]) {
+        if let Kind::Costs { set, .. } = self.source {
+            (elements.iter().enumerate()).for_each(|(i, &value)| set(v, i, value));
+        }
+    }
+
+    /// The calls that the budget still allows, if one gradient among them counts as one.
     pub fn allowance(&self) -> u64 {
-        self.budget.saturating_sub(self.calls)
+        match self.is_cut_short {
+            true => 0,
+            false => self
+                .budget
+                .saturating_sub(self.calls + self.calls_per_gradient() - 1),
+        }
     }
 
     /// Hands the problem to a step rule, and charges the calls that it makes.
@@ -73,32 +142,71 @@ impl<'a, O, P> Objective<'a, O, P> {
         O: CostFunction<Param = P, Output = F>,
         P: Vector<F>,
     {
-        let cost = self.problem.cost(x);
-        let cost = self.charge(cost, F::nan)?;
+        let cost = self.smooth_cost(x)?;
+        if !self.has_gradient() {
+            self.recent.truncate(1);
+            self.recent.insert(0, (self.elements(x), wide(cost)));
+            self.trials += 1;
+        }
         Ok(match self.domain {
             Some(domain) => wide(cost + narrow(domain.penalty(x))),
             None => wide(cost),
         })
     }
 
-    /// The reduced gradient.
+    /// The user's own cost.
+    #[inline(always)]
+    fn smooth_cost<F: ArgminFloat>(&mut self, x: &P) -> Result<F, Error>
+    where
+        O: CostFunction<Param = P, Output = F>,
+    {
+        let cost = self.problem.cost(x);
+        self.charge(cost, F::nan)
+    }
+
+    /// The reduced gradient at a point that the run may move to.
     pub fn gradient<F: ArgminFloat>(&mut self, x: &P) -> Result<P, Error>
     where
         P: Vector<F>,
     {
-        let mut gradient = self.smooth_gradient(x)?;
+        self.reduced_gradient(x, Need::Step)
+    }
+
+    /// The same, after differences have measured the noise and every curvature anew.
+    pub fn gradient_anew<F: ArgminFloat>(&mut self, x: &P) -> Result<P, Error>
+    where
+        P: Vector<F>,
+    {
+        self.reduced_gradient(x, Need::Renewal)
+    }
+
+    /// The user's own gradient, or central differences that leave the run's memory as it is.
+    pub fn smooth_gradient<F: ArgminFloat>(&mut self, x: &P) -> Result<P, Error>
+    where
+        P: Vector<F>,
+    {
+        self.differentiate(x, Need::Probe)
+    }
+
+    fn reduced_gradient<F: ArgminFloat>(&mut self, x: &P, need: Need) -> Result<P, Error>
+    where
+        P: Vector<F>,
+    {
+        let mut gradient = self.differentiate(x, need)?;
         if let Some(domain) = self.domain {
             self.free_count = domain.reduce(x, &mut gradient);
         }
         Ok(gradient)
     }
 
-    /// The user's own gradient.
-    fn smooth_gradient<F: ArgminFloat>(&mut self, x: &P) -> Result<P, Error>
+    fn differentiate<F: ArgminFloat>(&mut self, x: &P, need: Need) -> Result<P, Error>
     where
         P: Vector<F>,
     {
-        let gradient = (self.differentiate)(self.problem, x);
+        let gradient = match self.source {
+            Kind::Problem(gradient) => gradient(self.problem, x),
+            Kind::Costs { differentiate, .. } => return differentiate(self, x, need),
+        };
         let gradient = self.charge(gradient, || vector::filled(x, f64::NAN))?;
         vector::admit("the gradient", gradient, (x, self.dimension))
     }
@@ -161,13 +269,17 @@ impl<'a, O, P> Objective<'a, O, P> {
     fn charge<T>(&mut self, result: Result<T, Error>, nan: impl FnOnce() -> T) -> Result<T, Error> {
         self.calls += 1;
         self.executor_calls += 1;
-        match result {
-            Err(error) if self.backs_off => {
-                self.last_error = Some(error);
-                Ok(nan())
-            }
-            result => result,
+        result.or_else(|error| self.tolerate(Some(error)).map(|()| nan()))
+    }
+
+    /// Passes an `error` on, unless it counts as NaN.
+    fn tolerate(&mut self, error: Option<Error>) -> Result<(), Error> {
+        match error {
+            Some(error) if !self.backs_off => return Err(error),
+            Some(error) => self.last_error = Some(error),
+            None => {}
         }
+        Ok(())
     }
 }
 

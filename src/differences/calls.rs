@@ -1,0 +1,94 @@
+//! Calls a problem along each of its variables, on one thread or on several.
+
+use std::ops::IndexMut;
+
+use argmin::core::{ArgminFloat, CostFunction, Error};
+
+use super::Stencil;
+use crate::vector::{narrow, wide};
+
+/// Takes the differences along one variable, given its index and the cost as a function of it.
+type Task<'a> = dyn Fn(usize, &mut dyn FnMut(f64) -> f64) -> Stencil + Sync + 'a;
+
+/// A way to do a [`Job`] at a point: [`in_turn`] or [`in_parallel`]. The results are the same.
+pub(crate) type Sweep<O, P> = fn(&O, &P, &Job) -> Vec<(Stencil, Tally)>;
+
+/// The differences along all the variables.
+pub(crate) struct Job<'a> {
+    pub task: &'a Task<'a>,
+    pub dimension: usize,
+    /// The calls that each variable may take. Beyond them its costs are NaN.
+    pub quota: u64,
+    /// Whether an error counts as NaN. If not, it ends the calls.
+    pub backs_off: bool,
+}
+
+/// What became of one variable's calls.
+#[derive(Default)]
+pub(crate) struct Tally {
+    pub calls: u64,
+    pub first_error: Option<Error>,
+    pub is_cut_short: bool,
+}
+
+impl Job<'_> {
+    /// Does the task for variable `i`, and leaves `point` as it was.
+    fn run<O, P, F>(&self, problem: &O, point: &mut P, i: usize) -> (Stencil, Tally)
+    where
+        O: CostFunction<Param = P, Output = F>,
+        P: IndexMut<usize, Output = F>,
+        F: ArgminFloat,
+    {
+        let (x, mut tally) = (point[i], Tally::default());
+        let stencil = (self.task)(i, &mut |value| {
+            tally.is_cut_short = tally.calls == self.quota;
+            if tally.is_cut_short || self.has_failed(&tally) {
+                return f64::NAN;
+            }
+            (point[i], tally.calls) = (narrow(value), tally.calls + 1);
+            problem.cost(point).map(wide).unwrap_or_else(|error| {
+                tally.first_error.get_or_insert(error);
+                f64::NAN
+            })
+        });
+        point[i] = x;
+        (stencil, tally)
+    }
+
+    fn has_failed(&self, tally: &Tally) -> bool {
+        tally.first_error.is_some() && !self.backs_off
+    }
+}
+
+/// Does `job` for one variable after another, up to the first that fails.
+pub(crate) fn in_turn<O, P, F>(problem: &O, point: &P, job: &Job) -> Vec<(Stencil, Tally)>
+where
+    O: CostFunction<Param = P, Output = F>,
+    P: Clone + IndexMut<usize, Output = F>,
+    F: ArgminFloat,
+{
+    let (mut point, mut results) = (point.clone(), Vec::with_capacity(job.dimension));
+    for i in 0..job.dimension {
+        results.push(job.run(problem, &mut point, i));
+        if job.has_failed(&results[i].1) {
+            break;
+        }
+    }
+    results
+}
+
+/// Does `job` on rayon's threads.
+#[cfg(feature = "rayon")]
+pub(crate) fn in_parallel<O, P, F>(problem: &O, point: &P, job: &Job) -> Vec<(Stencil, Tally)>
+where
+    O: CostFunction<Param = P, Output = F> + Sync,
+    P: Clone + IndexMut<usize, Output = F> + Sync,
+    F: ArgminFloat,
+{
+    use rayon::prelude::*;
+
+    // rayon's default batches would leave a thread idle while another ends a long one.
+    let variables = (0..job.dimension).into_par_iter().with_max_len(1);
+    let run = |i| job.run(problem, &mut point.clone(), i);
+    variables.map(run).collect()
+}
