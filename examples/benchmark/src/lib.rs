@@ -3,6 +3,7 @@
 pub mod commands;
 mod kernels;
 mod measure;
+pub mod outcomes;
 pub mod problems;
 mod report;
 mod selection;

@@ -3,6 +3,7 @@
 mod bounded;
 mod defaults;
 mod fits;
+mod outcomes;
 mod overhead;
 mod paper;
 mod peers;
@@ -40,6 +41,8 @@ pub enum Command {
     ///
     /// Runs lbfgs and heavy-ball. --solvers also knows argmin-lbfgs, basin-lbfgs and basin-lbfgsb.
     Defaults(defaults::Options),
+    /// Easy problems in random disguises: false outcomes, and runs with no claim
+    Outcomes(outcomes::Options),
     /// Bounds beside basin's L-BFGS-B, and L1 penalties beside argmin's OWL-QN
     ///
     /// Runs lbfgs, heavy-ball, basin-lbfgsb and argmin-owlqn. Unless it only
@@ -56,6 +59,7 @@ impl Command {
             Self::Overhead(options) => overhead::run(options),
             Self::Fits(options) => fits::run(options),
             Self::Defaults(options) => defaults::run(options),
+            Self::Outcomes(options) => outcomes::run(options),
             Self::Bounded(options) => bounded::run(options),
         }
     }

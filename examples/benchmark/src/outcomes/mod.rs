@@ -1,0 +1,32 @@
+//! Easy problems in random disguises, and a judge of how runs on them end.
+//!
+//! This folder needs only argmin, argmin-math and argmin-curve-search, so that a small program can
+//! include it by `#[path]` and repeat one case:
+//!
+//! ```
+//! use benchmark::outcomes::{Case, PROBLEMS, run};
+//!
+//! let case = Case::new(&PROBLEMS[0], 7);
+//! let ending = run(&case);
+//! println!("{case}: {:?}, {}", ending.verdict, ending.message);
+//! ```
+
+mod case;
+mod disguise;
+mod ellipsoid;
+mod held_out;
+mod judge;
+mod newtype;
+mod number;
+mod problem;
+mod problems;
+mod random;
+mod runner;
+
+pub use case::Case;
+pub use disguise::Disguise;
+pub use held_out::HELD_OUT;
+pub use judge::{Ending, Tally, Verdict};
+pub use problem::Problem;
+pub use problems::PROBLEMS;
+pub use runner::run;
