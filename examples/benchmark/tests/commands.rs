@@ -176,7 +176,7 @@ fn overhead_measures_time_and_memory() {
 fn fits_judges_each_solver_in_both_kinds_of_units() {
     let run = Run::new("fits --data tests/reference/fit --draws 2");
     let rows = run.rows("fits.csv");
-    assert_eq!(rows.len(), 2 * 3 * 7);
+    assert_eq!(rows.len(), 2 * 3 * 9);
     for solver in ["lbfgs", "heavy-ball", "lbfgs-central", "basin-lbfgs"] {
         let cost = number(&rows, &["DanWood/2", solver, "Right"], "cost");
         assert!((cost - 0.04).abs() < 1e-8, "{solver}");

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod bounded;
+mod build;
 mod defaults;
 mod fits;
 mod outcomes;
@@ -48,6 +49,8 @@ pub enum Command {
     /// Runs lbfgs, heavy-ball, basin-lbfgsb and argmin-owlqn. Unless it only
     /// counts, it also measures what bounds add to the overhead of an iteration.
     Bounded(bounded::Options),
+    /// Processor time that one use adds to a release build, beside argmin's L-BFGS
+    Build(build::Options),
 }
 
 impl Command {
@@ -61,6 +64,7 @@ impl Command {
             Self::Defaults(options) => defaults::run(options),
             Self::Outcomes(options) => outcomes::run(options),
             Self::Bounded(options) => bounded::run(options),
+            Self::Build(options) => build::run(options),
         }
     }
 }

@@ -7,7 +7,7 @@ use anyhow::Result;
 use clap::Args;
 use rayon::prelude::*;
 
-use crate::outcomes::{self, Case, Ending, HELD_OUT, PROBLEMS, Problem, Tally};
+use crate::outcomes::{self, Case, Ending, HELD_OUT, PROBLEMS, Problem, Storage, Tally};
 use crate::report::{Output, Table, progress_bar, significant};
 
 const KEY: &str = "`Converged` is false if there is no minimum, or if the undisguised cost is above \
@@ -26,6 +26,9 @@ pub struct Options {
     /// Also run the problems that are kept aside from tuning, and report their totals apart
     #[arg(long)]
     held_out: bool,
+    /// Give the solver only the cost. The draws that ask for a newtype are left out
+    #[arg(long)]
+    without_gradient: bool,
 }
 
 type Run = (Case, Ending);
@@ -35,8 +38,13 @@ pub fn run(options: &Options) -> Result<()> {
     let runs = solve(&PROBLEMS, options);
     output.csv("outcomes.csv", &table(&runs))?;
     let disguises = |case: &Case| case.disguise.parts().iter().map(|part| part.0).collect();
+    let given = if options.without_gradient {
+        "without"
+    } else {
+        "with"
+    };
     let mut blocks = vec![
-        "# Outcomes of easy problems in disguise".to_owned(),
+        format!("# Outcomes of easy problems in disguise, {given} a gradient"),
         KEY.to_owned(),
         scores("problems", &runs, |_| vec!["tuned on"]),
         scores("problem", &runs, |case| vec![case.problem.name]),
@@ -51,12 +59,15 @@ pub fn run(options: &Options) -> Result<()> {
 }
 
 fn solve(problems: &'static [Problem], options: &Options) -> Vec<Run> {
-    let draws = |problem| (0..options.draws).map(move |seed| (problem, seed));
-    let draws: Vec<_> = problems.iter().flat_map(draws).collect();
-    let progress = progress_bar(draws.len());
-    let runs = draws.into_par_iter().map(|(problem, seed)| {
-        let case = Case::new(problem, seed);
-        let ending = outcomes::run(&case);
+    let draws = |problem| (0..options.draws).map(move |seed| Case::new(problem, seed));
+    let mut cases: Vec<_> = problems.iter().flat_map(draws).collect();
+    cases.retain(|case| !(options.without_gradient && case.disguise.storage == Storage::Newtype));
+    let progress = progress_bar(cases.len());
+    let runs = cases.into_par_iter().with_max_len(1).map(|case| {
+        let ending = match options.without_gradient {
+            true => outcomes::run_without_gradient(&case),
+            false => outcomes::run(&case),
+        };
         progress.inc(1);
         (case, ending)
     });

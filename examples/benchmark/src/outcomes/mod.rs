@@ -24,9 +24,9 @@ mod random;
 mod runner;
 
 pub use case::Case;
-pub use disguise::Disguise;
+pub use disguise::{Disguise, Storage};
 pub use held_out::HELD_OUT;
 pub use judge::{Ending, Tally, Verdict};
 pub use problem::Problem;
 pub use problems::PROBLEMS;
-pub use runner::run;
+pub use runner::{run, run_without_gradient};

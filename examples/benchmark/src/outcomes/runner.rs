@@ -15,21 +15,36 @@ use super::newtype::Newtype;
 pub fn run(case: &Case) -> Ending {
     use Storage::{Double, Newtype as Own, Single};
     match (case.disguise.storage, case.disguise.is_heavy_ball) {
-        (Double, false) => solve::<Vec<f64>, _>(case, CurveDescent::lbfgs()),
-        (Double, true) => solve::<Vec<f64>, _>(case, CurveDescent::heavy_ball()),
-        (Single, false) => solve::<Vec<f32>, _>(case, CurveDescent::lbfgs()),
-        (Single, true) => solve::<Vec<f32>, _>(case, CurveDescent::heavy_ball()),
-        (Own, false) => solve::<Newtype, _>(case, CurveDescent::lbfgs()),
-        (Own, true) => solve::<Newtype, _>(case, CurveDescent::heavy_ball()),
+        (Double, false) => solve::<Vec<f64>, _, _>(case, CurveDescent::lbfgs()),
+        (Double, true) => solve::<Vec<f64>, _, _>(case, CurveDescent::heavy_ball()),
+        (Single, false) => solve::<Vec<f32>, _, _>(case, CurveDescent::lbfgs()),
+        (Single, true) => solve::<Vec<f32>, _, _>(case, CurveDescent::heavy_ball()),
+        (Own, false) => solve::<Newtype, _, _>(case, CurveDescent::lbfgs()),
+        (Own, true) => solve::<Newtype, _, _>(case, CurveDescent::heavy_ball()),
+    }
+}
+
+/// The same from costs alone. A case for the newtype, whose elements cannot be reached, runs on
+/// `Vec<f64>`.
+pub fn run_without_gradient(case: &Case) -> Ending {
+    match (case.is_single(), case.disguise.is_heavy_ball) {
+        (false, false) => solve::<Vec<f64>, _, _>(case, CurveDescent::lbfgs().without_gradient()),
+        (false, true) => {
+            solve::<Vec<f64>, _, _>(case, CurveDescent::heavy_ball().without_gradient())
+        }
+        (true, false) => solve::<Vec<f32>, _, _>(case, CurveDescent::lbfgs().without_gradient()),
+        (true, true) => {
+            solve::<Vec<f32>, _, _>(case, CurveDescent::heavy_ball().without_gradient())
+        }
     }
 }
 
 type State<P> = IterState<P, P, (), (), (), <P as Point>::Float>;
-type Constrained<R, P> = CurveDescent<R, Parabola, PerVariable<P>>;
+type Constrained<R, P, G> = CurveDescent<R, Parabola, PerVariable<P>, G>;
 
-fn solve<P: Point, R>(case: &Case, preset: CurveDescent<R>) -> Ending
+fn solve<P: Point, R, G>(case: &Case, preset: CurveDescent<R, Parabola, (), G>) -> Ending
 where
-    Constrained<R, P>: for<'a> Solver<Posed<'a, P>, State<P>>,
+    Constrained<R, P, G>: for<'a> Solver<Posed<'a, P>, State<P>>,
 {
     let calls = Cell::new(0);
     let attempt = || -> Result<(Option<Outcome>, String, Vec<f64>), Error> {
@@ -57,10 +72,10 @@ where
 
 /// Gives the solver the case's bounds and penalty. It has one type with or without them, and so is
 /// compiled once: a uniform weight replaces the vector of weights, and one of zero is no penalty.
-fn constrain<P: Point, R>(
+fn constrain<P: Point, R, G>(
     case: &Case,
-    preset: CurveDescent<R>,
-) -> Result<Constrained<R, P>, Error> {
+    preset: CurveDescent<R, Parabola, (), G>,
+) -> Result<Constrained<R, P, G>, Error> {
     let weights = case.weights();
     let mut solver = preset.with_l1_weights(P::new(weights.clone()))?;
     if weights.iter().all(|&weight| weight == weights[0]) {

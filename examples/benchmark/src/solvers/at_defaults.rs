@@ -45,7 +45,17 @@ pub const OURS: [Method; 2] = [
 ];
 
 /// With the cost alone.
-pub const OURS_BY_DIFFERENCES: [Method; 2] = [
+pub const OURS_BY_DIFFERENCES: [Method; 4] = [
+    preset!(
+        "lbfgs-without-gradient",
+        CurveDescent::lbfgs().without_gradient(),
+        std::convert::identity
+    ),
+    preset!(
+        "heavy-ball-without-gradient",
+        CurveDescent::heavy_ball().without_gradient(),
+        std::convert::identity
+    ),
     preset!(
         "lbfgs-central",
         CurveDescent::lbfgs(),
