@@ -53,9 +53,12 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs, missing_debug_implementations)]
 
+macro_rules! trace { ($($t:tt)*) => { if *crate::TRACE { eprintln!($($t)*) } } }
+static TRACE: std::sync::LazyLock<bool> =
+    std::sync::LazyLock::new(|| std::env::var("TRACE").is_ok());
+mod array;
 #[cfg(feature = "serde1")]
 mod checkpoint;
-mod confirm;
 mod curve;
 mod differences;
 mod domain;
@@ -64,6 +67,7 @@ mod error;
 mod format;
 mod line_search;
 mod objective;
+mod probe;
 mod problem;
 mod rule;
 mod safeguard;

@@ -25,8 +25,8 @@ pub(crate) enum Values<'a, P: ?Sized> {
 /// The bounds and the penalty of a run. It has at least one of them.
 #[derive(Debug)]
 pub(crate) struct Domain<'a, P: ?Sized> {
-    bounds: Option<[Values<'a, P>; 2]>,
-    weights: Option<Values<'a, P>>,
+    pub bounds: Option<[Values<'a, P>; 2]>,
+    pub weights: Option<Values<'a, P>>,
 }
 
 /// A summing `sweep!` whose block also gets the window's `limits`. Plain bounds get a kernel of their

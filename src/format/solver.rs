@@ -5,7 +5,6 @@ use serde::Deserialize;
 use serde::de::value::{self, UnitDeserializer};
 
 use super::{layout, require, stored_by};
-use crate::confirm::Schedule;
 use crate::differences::{Axes, Stencil};
 use crate::domain::PerVariable;
 use crate::line_search::CurveLineSearch;
@@ -14,6 +13,7 @@ use crate::search::{Costs, CurveSearch, Method};
 use crate::secant::Secant;
 use crate::solver::run::Run;
 use crate::solver::{CurveDescent, Settings};
+use crate::stop::Schedule;
 use crate::stop::{Start, Stop, Tolerances, Watchdog};
 
 stored_by!(<R, C, B; G> CurveDescent<R, C, B, G>, write_solver, read_solver);
@@ -239,7 +239,7 @@ fn read_run(
             Schedule::new(
                 run.evaluations,
                 level.lowest,
-                run.length.min(MAX_COUNT as usize),
+                crate::stop::creeping(run.length.min(MAX_COUNT as usize), 1),
             ),
         ),
     };

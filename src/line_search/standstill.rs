@@ -3,17 +3,9 @@
 use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use super::descent::{Descent, End};
-use crate::confirm::{self, Candidate, Diagnosis, Proximity};
-use crate::vector::{self, Vector};
-
-/// A step under `ε^0.25` of the variables is within the accuracy of a singular minimum, and of a
-/// gradient by differences.
-const NEGLIGIBLE_EXPONENT: f64 = 0.25;
-/// The noise of a cost is sampled over this share of Newton's step. A smooth cost has next to no
-/// third difference there.
-const NOISE_SPAN: f64 = 0.07;
-/// A search stops in a dip of the noise, from which a gain of several times the noise is hidden.
-const NOISE_MARGIN: f64 = 10.0;
+use crate::probe::Posed;
+use crate::stop::{self, Case, Schedule, Tolerances};
+use crate::vector::Vector;
 
 impl<O, P, F> Descent<'_, O, P>
 where
@@ -21,31 +13,28 @@ where
     P: Vector<F>,
     F: ArgminFloat,
 {
-    /// Searches along Newton's step. `None` is a minimum, and anything else without a lower point
-    /// is an error.
+    /// Examines the point. `None` is a minimum, and anything else without a lower point is an error.
     pub fn leave_standstill(&mut self) -> Result<Option<End<P>>, Error> {
-        let candidate = Candidate::alone(self.x, self.gradient, self.costs.current);
-        let diagnosis = confirm::examine(&mut self.objective, &candidate)?;
-        if diagnosis.proximity >= Proximity::Near {
-            return Ok(None);
+        let cost = self.costs.current;
+        let case = Case {
+            tolerances: Tolerances::default(),
+            start_cost: cost,
+            calls: 0,
+            price: 1,
+            is_stuck: true,
+            may_move: true,
+        };
+        let mut posed = Posed::new(&mut self.objective, self.x);
+        let decision = posed.visit(&posed.setting(), (cost, self.gradient), |site| {
+            stop::examine(site, case, &mut Schedule::new(0, cost, 0))
+        })?;
+        match (decision.stop, decision.point) {
+            (Some(stop), _) if stop.outcome.is_converged() => Ok(None),
+            (_, Some((point, _))) => {
+                let step = point.to_vector(self.x).sub(self.x);
+                self.along(step)?.map(Some).ok_or_else(|| self.failure())
+            }
+            _ => Err(self.failure()),
         }
-        match self.along(diagnosis.step())? {
-            None if !self.is_lost_in_noise(&diagnosis)? => Err(self.failure()),
-            end => Ok(end),
-        }
-    }
-
-    /// Whether noise, and not a wrong gradient, explains why Newton's step led no lower.
-    fn is_lost_in_noise(&mut self, diagnosis: &Diagnosis<P>) -> Result<bool, Error> {
-        let step = diagnosis.step();
-        let gain = -0.5 * vector::dot(self.gradient, &step);
-        let is_short = diagnosis.distance <= vector::epsilon::<F>().powf(NEGLIGIBLE_EXPONENT);
-        if diagnosis.is_noise() || (gain > 0.0 && is_short) {
-            return Ok(true);
-        }
-        let at = (self.x, self.costs.current);
-        let noise =
-            confirm::cost_noise(&mut self.objective, at, &vector::scaled(NOISE_SPAN, &step))?;
-        Ok(noise.is_finite() && gain > 0.0 && gain <= NOISE_MARGIN * noise)
     }
 }

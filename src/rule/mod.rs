@@ -14,6 +14,7 @@ use std::borrow::Cow;
 use argmin::core::{Error, Problem};
 
 use crate::domain::Domain;
+use crate::probe::Preconditioning;
 use crate::search::Direction;
 use crate::secant::Secant;
 pub use heavy_ball::{HeavyBall, Momentum};
@@ -63,6 +64,12 @@ pub trait StepRule<O, P: Clone, F> {
     fn is_saddle(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<bool, Error> {
         let _ = (problem, at);
         Ok(false)
+    }
+
+    /// Lends the stop test the preconditioner of a rule of this crate.
+    #[doc(hidden)]
+    fn preconditioning(&self) -> Option<Preconditioning<O, P>> {
+        None
     }
 }
 

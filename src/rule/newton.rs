@@ -7,8 +7,9 @@ use argmin::core::{ArgminFloat, Error, Problem};
 
 use super::conjugate_gradients::{Map, Solve, System};
 use super::hessian::Source;
-use super::preconditioner::precondition;
+use super::preconditioner::{precondition, solve};
 use super::{Form, Iterate, Preconditioned, Preconditioner, Step, StepRule};
+use crate::probe::Preconditioning;
 use crate::stop::{Outcome, Stop};
 use crate::vector::{self, Vector};
 
@@ -115,6 +116,10 @@ where
 
     fn restart(&mut self) {
         StepRule::<O, P, F>::restart(&mut self.0);
+    }
+
+    fn preconditioning(&self) -> Option<Preconditioning<O, P>> {
+        Some(Preconditioning(solve))
     }
 }
 

@@ -46,6 +46,15 @@ pub trait Preconditioner {
 #[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub struct Preconditioned<R>(pub(crate) R);
 
+/// `M⁻¹v` at `x`, as the problem gives it.
+pub(super) fn solve<O: Preconditioner<Param = P>, P>(
+    problem: &mut Problem<O>,
+    x: &P,
+    v: &P,
+) -> Result<P, Error> {
+    problem.problem("preconditioner_count", |problem| problem.precondition(x, v))
+}
+
 /// `M⁻¹v` in the free variables. A part of a positive definite matrix is positive definite too.
 pub(super) fn precondition<O, P, F>(
     problem: &mut Problem<O>,
@@ -65,9 +74,7 @@ where
     }
 
     let fault = |measured: std::fmt::Arguments| Stop::new(Outcome::BadPreconditioner, measured);
-    let result = problem.problem("preconditioner_count", |problem| {
-        problem.precondition(at.param, &unit)
-    })?;
+    let result = solve(problem, at.param, &unit)?;
     let mut result = vector::admit("its result", result, (at.param, at.dimension))
         .map_err(|error| fault(format_args!("{error}")))?;
     let (product, norm) = vector::dot_and_norm(&unit, &result);

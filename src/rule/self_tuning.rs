@@ -2,8 +2,9 @@
 
 use argmin::core::{ArgminFloat, Error, Problem};
 
-use super::preconditioner::{first_step, precondition};
+use super::preconditioner::{first_step, precondition, solve};
 use super::{Iterate, Preconditioned, Preconditioner, Step, StepRule};
+use crate::probe::Preconditioning;
 use crate::secant::Secant;
 use crate::vector::{self, Vector, dot};
 
@@ -125,6 +126,10 @@ where
 
     fn restart(&mut self) {
         self.0 = SelfTuning::new();
+    }
+
+    fn preconditioning(&self) -> Option<Preconditioning<O, P>> {
+        Some(Preconditioning(solve))
     }
 }
 

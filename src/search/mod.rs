@@ -13,7 +13,7 @@ use crate::curve::{Curve, CurveFamily};
 use crate::error::{Range, invalid};
 use crate::objective::Objective;
 use crate::vector::{self, Vector, narrow, wide};
-pub(crate) use costs::{Costs, resolution};
+pub(crate) use costs::Costs;
 pub(crate) use path::{Direction, Effort, Path, Position};
 pub(crate) use trials::{Trial, Trials};
 use tuned::Tuned;

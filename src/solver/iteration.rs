@@ -5,11 +5,11 @@ use argmin::core::{ArgminFloat, CostFunction, Error, KV};
 use super::Settings;
 use super::run::Run;
 use super::state::{self, Report, State, current};
-use crate::curve::{CurveFamily, Line};
+use crate::curve::CurveFamily;
 use crate::objective::{CALLS_PER_POINT, Objective};
 use crate::rule::{Form, Step, StepRule};
 use crate::safeguard::{self, first_scale};
-use crate::search::{Costs, CurveSearch, Trial, Trials};
+use crate::search::{Trial, Trials};
 use crate::secant::Secant;
 use crate::stop::Stop;
 use crate::vector::{self, Vector, narrow, wide};
@@ -185,38 +185,9 @@ where
         Ok(None)
     }
 
-    /// Searches along Newton's `step` within this iteration, and returns whether that moved.
-    pub fn correct(&mut self, step: P) -> Result<bool, Error> {
-        let at = self
-            .run
-            .iterate(&self.objective, self.state, self.settings)?;
-        let step = Step::new(step).with_exact_search();
-        let Some(path) = safeguard::path(&Line, &at, &step)? else {
-            return Ok(false);
-        };
-        let costs = Costs {
-            reference: self.run.costs.current,
-            ..self.run.costs.clone()
-        };
-        let mut point = at.param.clone();
-        let mut trials = Trials::new(&mut self.objective, &path, &costs, &mut point);
-        let accepted = CurveSearch::new().search(&mut trials)?;
-        self.report.trials += trials.count();
-        drop(step);
-        match accepted {
-            Some(trial) => self.extend(point, trial.cost, trial.gradient),
-            None => Ok(false),
-        }
-    }
-
     /// Makes this iteration's step end in `point`, unless the gradient there is not finite.
-    pub fn extend(
-        &mut self,
-        point: P,
-        cost: f64,
-        known: Option<Box<(P, Secant)>>,
-    ) -> Result<bool, Error> {
-        let Some((point, cost, gradient)) = self.arrive(point, cost, known)? else {
+    pub fn extend(&mut self, point: P, cost: f64) -> Result<bool, Error> {
+        let Some((point, cost, gradient)) = self.arrive(point, cost, None)? else {
             return Ok(false);
         };
         let state = &mut *self.state;

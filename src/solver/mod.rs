@@ -1,7 +1,6 @@
 //! The solver as users see it: its presets and its settings.
 
 mod ending;
-mod examination;
 mod iteration;
 mod protocol;
 pub(crate) mod run;

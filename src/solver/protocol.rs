@@ -8,7 +8,6 @@ use super::CurveDescent;
 use super::iteration::Iteration;
 use super::run::{Evaluated, Run};
 use super::state::{State, has_max_iters};
-use crate::confirm::Schedule;
 use crate::curve::{CurveFamily, check_ends};
 use crate::differences::Precision;
 use crate::domain::Domain;
@@ -16,6 +15,7 @@ use crate::domain::settings::Holder;
 use crate::error::missing;
 use crate::objective::{Mode, Objective, counted_by_argmin};
 use crate::rule::StepRule;
+use crate::stop::Schedule;
 use crate::vector::{self, Vector, wide};
 
 impl<O, P, R, C, B, G, F> Solver<O, IterState<P, P, (), (), (), F>> for CurveDescent<R, C, B, G>
@@ -138,7 +138,11 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
             // A run that has ended gets a new budget, and new patience.
             (run.calls, run.watchdog.idle_steps) = (objective.calls, 0);
             run.first_iteration = state.iter;
-            run.schedule = Schedule::new(0, run.costs.lowest, run.dimension);
+            run.schedule = Schedule::new(
+                0,
+                run.costs.lowest,
+                crate::stop::creeping(run.dimension, objective.calls_per_gradient()),
+            );
             return Ok(Stage::Test);
         }
 
@@ -191,7 +195,8 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
             Stage::Step => iteration.advance(&mut self.rule, &self.family)?,
         };
         self.stop = iteration.conclude(stop.filter(|_| !iteration.objective.is_cut_short))?;
-        let kv = iteration.keys(matches!(stage, Stage::Step))?;
+        let mut kv = iteration.keys(matches!(stage, Stage::Step))?;
+        self.stop.iter().for_each(|stop| stop.report(&mut kv));
         iteration.run.executor_calls = Some(iteration.objective.executor_calls);
         iteration.run.axes = iteration.objective.axes;
         Ok(kv)

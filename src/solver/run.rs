@@ -4,7 +4,6 @@ use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use super::Settings;
 use super::state::{self, State, current};
-use crate::confirm::Schedule;
 use crate::differences::Axes;
 use crate::error::invalid;
 use crate::objective::Objective;
@@ -13,6 +12,7 @@ use crate::rule::scaling::{self, Scaling};
 use crate::safeguard::{GradientStep, longest_first_step};
 use crate::search::Costs;
 use crate::secant::Secant;
+use crate::stop::Schedule;
 use crate::stop::{Start, Watchdog};
 use crate::vector::storage::slice;
 use crate::vector::{self, Operation, Vector, epsilon, narrow, wide};
@@ -153,7 +153,11 @@ impl Run {
             gradient_step: GradientStep::new(&secant, longest),
             costs: Costs::new(cost),
             watchdog: Watchdog::new(secant.gradient_norm),
-            schedule: Schedule::new(0, cost, objective.dimension),
+            schedule: Schedule::new(
+                0,
+                cost,
+                crate::stop::creeping(objective.dimension, objective.calls_per_gradient()),
+            ),
             executor_calls: None,
         };
         (state.param, state.grad, state.cost) = (Some(x), Some(gradient), narrow(cost));

@@ -1,14 +1,18 @@
 //! The tests that need no call of the problem: from norms, costs and counts to an outcome.
 
+mod examination;
 mod outcome;
+mod schedule;
 mod tolerances;
 
 use argmin::core::ArgminFloat;
 
 use crate::secant::Secant;
 use crate::vector::{epsilon, wide};
+pub(crate) use examination::{Case, examine};
 pub use outcome::Outcome;
 pub(crate) use outcome::Stop;
+pub(crate) use schedule::{Schedule, creeping};
 pub(crate) use tolerances::Tolerances;
 
 /// A step this many times longer than the start point has left every sensible range, and so has a

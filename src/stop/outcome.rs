@@ -1,6 +1,6 @@
 //! Why a run ended.
 
-use argmin::core::TerminationReason;
+use argmin::core::{KV, KvValue, TerminationReason};
 
 /// Why [`CurveDescent`](crate::CurveDescent) ended a run.
 ///
@@ -52,15 +52,11 @@ impl Stop {
             Outcome::ConvergedRelative => ("converged relative to the first gradient", ""),
             Outcome::SmallCostChange => ("small cost change", NOT_PROVEN),
             Outcome::SmallStep => ("small step", NOT_PROVEN),
-            Outcome::Stalled => (
-                "stalled",
-                " Check the gradient with `check_gradient`. If it is right, the cost may have a \
-                 kink, a pole or noise here, or be badly scaled: loosen the tolerance, smooth the \
-                 cost, or rescale the cost or the variables.",
-            ),
+            // The remedy depends on the cause.
+            Outcome::Stalled => ("stalled", ""),
             Outcome::Unbounded => (
-                "the cost is unbounded below, or has no minimum",
-                " Check its sign, or add a regulariser.",
+                "the cost is unbounded below, or has no minimum along the run's way",
+                " Check its sign, add a regulariser or a bound, or try another start.",
             ),
             Outcome::GradientNotFinite => (
                 "the gradient is not finite",
@@ -79,6 +75,13 @@ impl Stop {
         };
         let message = format!("{cause}: {measured}.{remedy}");
         Self { outcome, message }
+    }
+
+    /// Tells the observers.
+    #[cold]
+    pub fn report(&self, kv: &mut KV) {
+        kv.insert("outcome", KvValue::Str(format!("{:?}", self.outcome)));
+        kv.insert("message", KvValue::Str(self.message.clone()));
     }
 
     pub fn reason(&self) -> TerminationReason {

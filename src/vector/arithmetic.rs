@@ -122,7 +122,7 @@ pub(crate) fn dot<P: Vector<F>, F: ArgminFloat>(u: &P, v: &P) -> f64 {
 }
 
 /// `uᵀv` and `vᵀv`.
-pub(super) fn dot_and_squares<F: ArgminFloat>(u: &[F], v: &[F]) -> [f64; 2] {
+pub(crate) fn dot_and_squares<F: ArgminFloat>(u: &[F], v: &[F]) -> [f64; 2] {
     precompiled!(|u: &[F], v: &[F]| -> [f64; 2] {
         sweep!(at in 0..u.len(), by 16, summing [uv, vv], {
             let v = at.load(v);

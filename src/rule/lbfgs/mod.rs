@@ -10,9 +10,10 @@ pub(crate) mod two_loop;
 
 use argmin::core::{ArgminFloat, Error, Problem};
 
-use super::preconditioner::{first_step, precondition};
+use super::preconditioner::{first_step, precondition, solve};
 use super::{Iterate, Preconditioned, Preconditioner, Step, StepRule};
 use crate::error::invalid;
+use crate::probe::Preconditioning;
 use crate::secant::Secant;
 use crate::vector::simd::precompiled;
 use crate::vector::storage::{slice, slice_mut};
@@ -225,6 +226,10 @@ where
 
     fn restart(&mut self) {
         StepRule::<O, P, F>::restart(&mut self.0);
+    }
+
+    fn preconditioning(&self) -> Option<Preconditioning<O, P>> {
+        Some(Preconditioning(solve))
     }
 }
 

@@ -22,12 +22,12 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
-    pub fn new(calls: u64, cost: f64, dimension: usize) -> Self {
+    pub fn new(calls: u64, cost: f64, creeping: u64) -> Self {
         Self {
             calls,
             cost,
             price: 0,
-            wait: creeping(dimension),
+            wait: creeping,
             idle: 0,
         }
     }
@@ -51,7 +51,7 @@ impl Schedule {
     }
 
     /// Notes an examination, by the run's calls and lowest cost before it and after its step.
-    pub fn note(&mut self, before: (u64, f64), after: (u64, f64), dimension: usize) {
+    pub fn note(&mut self, before: (u64, f64), after: (u64, f64), creeping: u64) {
         let price = after.0 - before.0;
         let rule_rate = (self.cost - before.1) / before.0.saturating_sub(self.calls).max(1) as f64;
         let has_paid = (before.1 - after.1) / price as f64 > rule_rate;
@@ -59,12 +59,13 @@ impl Schedule {
             // The rule's first stretch holds its easy gains, and says nothing of its pace now.
             0 => price,
             _ if has_paid => self.wait / HASTE,
-            _ => (2 * self.wait + price).min(creeping(dimension)),
+            _ => (2 * self.wait + price).min(creeping),
         };
         (self.calls, self.cost, self.price) = (after.0, after.1, price);
     }
 }
 
-fn creeping(dimension: usize) -> u64 {
-    CREEPING + CREEPING_PER_VARIABLE * dimension as u64
+/// The calls after which a run is creeping, if a gradient takes `price` of them.
+pub(crate) fn creeping(dimension: usize, price: u64) -> u64 {
+    (CREEPING + CREEPING_PER_VARIABLE * dimension as u64) * (3 + price) / 4
 }

@@ -1,0 +1,174 @@
+//! Puts a point to Newton's method, and decides how the run goes on.
+//!
+//! A small gradient speaks only of the stiffest direction: on the floor of a valley it passes any
+//! test. So `directions.rs` chooses directions, `lengthen.rs` probes each until it answers, and
+//! `newton.rs` takes the step that they give. `verdict.rs` weighs what was seen, with `runaway.rs`
+//! for what is flat. `stall.rs` finds the cause where nothing helps.
+
+mod directions;
+mod lengthen;
+mod newton;
+mod runaway;
+mod stall;
+mod verdict;
+
+use super::{Outcome, Schedule, Stop, Tolerances};
+use crate::array::Array;
+use crate::probe::{CLEAR, Direction, Site};
+use directions::Flat;
+use stall::Cause;
+use verdict::{Evidence, Verdict};
+
+/// An examination takes no more gradients than this, so that observers and timeouts get their turn.
+const MAX_GRADIENTS: u64 = 750;
+/// It begins no direction after a third of the run's calls, but within these limits.
+const PATIENCE: [u64; 2] = [100, 600];
+/// It spends an eighth of the run's calls on directions that might reveal a saddle, or this many.
+const MIN_TRIALS: u64 = 6;
+/// A run that gains less than this share of what Newton's step promises is no further on.
+const LEAST_PROGRESS: f64 = 1e-4;
+/// It has stalled after this many such examinations in a row, or twice as many while it still moves.
+const MAX_IDLE: u32 = 3;
+
+/// What an examination knows of the run.
+#[derive(Clone, Copy)]
+pub(crate) struct Case {
+    pub tolerances: Tolerances,
+    pub start_cost: f64,
+    /// The run's calls so far, and those that a gradient takes.
+    pub calls: u64,
+    pub price: u64,
+    /// Whether the rule can do no more.
+    pub is_stuck: bool,
+    /// Whether the run may take Newton's steps. If not, all that is left is to say why it stalled.
+    pub may_move: bool,
+}
+
+impl Case {
+    pub fn max_calls(&self) -> u64 {
+        MAX_GRADIENTS.saturating_mul(self.price)
+    }
+
+    fn trials(&self) -> usize {
+        (self.calls / self.price / 16).max(MIN_TRIALS) as usize
+    }
+}
+
+/// What the solver is to do: move to a point with its cost, and then stop.
+pub(crate) struct Decision {
+    pub point: Option<(Array, f64)>,
+    pub stop: Option<Stop>,
+}
+
+struct Examination<'a> {
+    site: Site<'a>,
+    case: Case,
+    /// Conjugate to each other.
+    curved: Vec<Direction>,
+    flat: Vec<Flat>,
+    evidence: Evidence,
+    /// A gain that is not worth having, though it may be above the noise.
+    trifle: f64,
+    /// The gain that Newton's step promised.
+    promise: f64,
+}
+
+pub(crate) fn examine(mut site: Site, case: Case, schedule: &mut Schedule) -> Decision {
+    trace! {"EXAM stuck {} calls {} f {:.15e} x {:?}", case.is_stuck, case.calls, site.cost, &site.x.elements()[..site.x.elements().len().min(8)]}
+    let is_measured = site.measure_sizes().is_some();
+    let mut it = Examination::new(site, case);
+    trace! {"  sizes {:?} work {:.1e} noise {:.1e} negl {:.1e} calls {}", it.site.size.elements().iter().take(8).map(|s| format!("{s:.1e}")).collect::<Vec<_>>(), it.site.work, it.site.noise, it.negligible(), it.site.landscape.calls().0}
+    let verdict = if is_measured && case.may_move {
+        it.judge()
+    } else {
+        Verdict::Open
+    };
+    trace! {"  => {:?} gained {:.2e} promise {:.2e} calls {}", verdict, it.site.gained(), it.promise, it.site.landscape.calls().0}
+
+    let Examination {
+        mut site, promise, ..
+    } = it;
+    schedule.note_progress(
+        site.cost - site.gained(),
+        site.noise.max(LEAST_PROGRESS * promise),
+    );
+    let has_stalled = match case.is_stuck {
+        true => schedule.idle >= MAX_IDLE || !case.may_move,
+        false => schedule.idle >= 2 * MAX_IDLE && promise > CLEAR * CLEAR * site.noise,
+    };
+    let point = site.lowest.take();
+    let stop = match verdict {
+        Verdict::Minimum(gain) if case.tolerances.needs_confirmation() => Some(Stop::new(
+            Outcome::Converged,
+            format_args!("on the measured curvature, Newton's step gains {gain:.2e}"),
+        )),
+        Verdict::Runaway(variable) => {
+            let which = variable.map_or("a variable".into(), |index| format!("variable {index}"));
+            Some(Stop::new(
+                Outcome::Unbounded,
+                format_args!("it only levels off as {which} runs off"),
+            ))
+        }
+        _ if !has_stalled => None,
+        Verdict::Minimum(_) => Some(Cause::Rounding.stop(true)),
+        Verdict::Open => {
+            let cause = if is_measured {
+                site.find_cause()
+            } else {
+                Cause::Edge
+            };
+            Some(cause.stop(case.tolerances.has_test()))
+        }
+    };
+    // Whatever rests on a call that was refused proves nothing.
+    let (calls, has_refused) = site.landscape.calls();
+    let has_stalled = has_stalled && calls >= case.max_calls();
+    let stop = if has_refused {
+        has_stalled.then(|| Cause::Rounding.stop(case.tolerances.has_test()))
+    } else {
+        stop
+    };
+    Decision { point, stop }
+}
+
+impl<'a> Examination<'a> {
+    fn new(site: Site<'a>, case: Case) -> Self {
+        // A cost that tends to zero has no rounding to end its fall. So it has vanished once it is
+        // lost in the rounding of the run's fall, both as that was and as the curvature here has it.
+        let fall = site.work * (site.span() / &site.size).norm().powi(2);
+        let vanished = site.epsilon() * fall.min(case.start_cost - site.cost);
+        let trifle = match case.tolerances.gap {
+            Some(gap) => gap / (CLEAR * CLEAR),
+            None if site.cost.abs() <= vanished => vanished,
+            None => 0.0,
+        };
+        Self {
+            site,
+            case,
+            curved: Vec::new(),
+            flat: Vec::new(),
+            evidence: Evidence::default(),
+            trifle,
+            promise: 0.0,
+        }
+    }
+
+    /// A change of cost that does not count.
+    fn negligible(&self) -> f64 {
+        self.trifle.max(self.site.noise)
+    }
+
+    /// The gain that a minimum may leave. Slopes can show a gap to be less than the noise.
+    fn tolerance(&self) -> f64 {
+        if self.case.tolerances.gap.is_some() {
+            self.trifle
+        } else {
+            self.negligible()
+        }
+    }
+
+    fn is_out_of_patience(&self) -> bool {
+        let patience = (self.case.calls / self.case.price / 3).clamp(PATIENCE[0], PATIENCE[1]);
+        self.site.landscape.calls().0 > patience * self.case.price
+    }
+}

@@ -1,0 +1,232 @@
+//! Weighs what the probes saw. Every claim rests on something seen, never on a lack of it.
+
+use super::Examination;
+use super::directions::FEW;
+use crate::array::Array;
+use crate::probe::{CLEAR, SEVERAL, Site};
+
+/// A level valley is followed this share of the way to the origin, where a cost may not exist.
+const SLIDE: f64 = 0.99;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Verdict {
+    /// There is a minimum, from which Newton's step would gain this.
+    Minimum(f64),
+    /// The cost only levels off as variables run off, the one with this index the most.
+    Runaway(Option<usize>),
+    /// There is no evidence for either.
+    Open,
+}
+
+/// What the directions showed besides their curvatures.
+#[derive(Debug)]
+pub(super) struct Evidence {
+    /// No gain can hide in what they leave of the gradient.
+    pub is_explained: bool,
+    /// Every curvature is positive, and holds over the whole of Newton's step.
+    pub lasts: bool,
+    /// Some probe met a rising slope. A plateau alone proves nothing.
+    pub has_risen: bool,
+    /// Some flat direction slopes down in a way that no minimum explains.
+    pub is_falling: bool,
+    /// The slopes lead a long way on, though the costs cannot tell.
+    pub is_unsettled: bool,
+}
+
+impl Default for Evidence {
+    fn default() -> Self {
+        Self {
+            is_explained: false,
+            lasts: true,
+            has_risen: false,
+            is_falling: false,
+            is_unsettled: false,
+        }
+    }
+}
+
+impl Examination<'_> {
+    pub(super) fn judge(&mut self) -> Verdict {
+        let is_short = self.descend();
+        // A cost that tends to zero on a runaway would go on gaining until it underflows.
+        let vanished = self.site.epsilon() * (self.case.start_cost - self.site.cost);
+        let is_level = |it: &Self| {
+            !it.has_found_more() || it.site.gained().max(it.site.cost.abs()) <= vanished
+        };
+        if is_level(self)
+            && let Some(ray) = self.find_runaway()
+            && (is_level(self) || self.site.gained() <= CLEAR * self.negligible())
+        {
+            return Verdict::Runaway((ray / self.site.reach()).leader());
+        }
+        if self.has_found_more() || self.slide() {
+            return Verdict::Open;
+        }
+
+        let settled = self.settle(self.site.x.clone(), &self.slopes(), 1.0);
+        let is_kept = self.keep(settled.point);
+        // A step that breaks its promise shows a poor model, or a gradient that is wrong or noisy.
+        let is_credible = self.promise <= CLEAR * self.negligible().max(self.site.gained())
+            || (is_short && self.case.is_stuck);
+        // While the rule can go on, the slopes may place the minimum better than the costs can.
+        let is_placed = match self.case.tolerances.gap {
+            Some(gap) if self.is_regular() => is_kept && SEVERAL * settled.left <= gap,
+            Some(gap) => CLEAR * self.negligible() <= gap,
+            None => self.case.is_stuck || (settled.is_short && !self.evidence.is_unsettled),
+        };
+        let has_seen = self.evidence.has_risen || self.site.free().not().sum() > 0.0;
+        let is_sound = self.evidence.is_explained && !self.evidence.is_falling && !settled.frees;
+        trace! {"  credible {is_credible} placed {is_placed} seen {has_seen} sound {is_sound} kept {is_kept}"}
+        match is_sound && is_credible && is_placed && has_seen && self.costs_agree() {
+            true => Verdict::Minimum(settled.left),
+            false => Verdict::Open,
+        }
+    }
+
+    /// Whether Kantorovich's theorem puts a minimum within Newton's step.
+    pub(super) fn is_regular(&self) -> bool {
+        self.evidence.lasts && self.flat.is_empty()
+    }
+
+    /// Measures the directions and searches along Newton's step. Returns whether that is short.
+    fn descend(&mut self) -> bool {
+        self.explore();
+        let target = self.newton(&self.site.x, &self.slopes());
+        trace! {"  curved {} flat {} {:?} gain {:.1e} lost {:.1e} calls {}", self.curved.len(), self.flat.len(), self.evidence, target.gain, target.lost, self.site.landscape.calls().0}
+        let (step, mut lost) = (target.end - &self.site.x, target.lost);
+        let is_short = self.site.is_short(&step);
+        self.promise = target.gain;
+        // A short step on curvatures that last is left to the slopes.
+        if target.gain > self.site.noise && !(self.is_regular() && is_short) {
+            self.search(&step, 2.0 * target.gain);
+        }
+        drop(step);
+        // Flat directions join only a second step, for their noise could spoil the first.
+        if !self.flat.is_empty() {
+            let bold = self.bold_newton();
+            if bold.gain > self.site.noise.max(SEVERAL * self.site.gained()) {
+                self.search(&(bold.end - &self.site.x), 2.0 * bold.gain);
+            }
+            lost = lost.max(bold.lost);
+        }
+
+        // Where bounds have used up a partial basis, hold what presses on them and explain the rest.
+        let is_partial = self.curved.len() + self.flat.len() < self.site.free().sum() as usize;
+        if lost > self.negligible() && is_partial && !self.has_found_more() {
+            let pressed = self.site.pressure().positive();
+            self.evidence.is_explained = false;
+            if pressed.sum() > 0.0 && !self.is_out_of_patience() {
+                self.site.hold(pressed);
+                (self.curved, self.flat, self.evidence) = Default::default();
+                return self.descend();
+            }
+        }
+        is_short
+    }
+
+    /// Whether a point was seen that is clearly lower, or that a long way leads down to.
+    fn has_found_more(&self) -> bool {
+        let site = &self.site;
+        let is_far = |(point, _): &(Array, f64)| !site.is_short(&(point - &site.x));
+        site.gained() > self.negligible()
+            || (self.case.tolerances.gap.is_none() && site.lowest.as_ref().is_some_and(is_far))
+    }
+
+    /// Makes `point` the run's next, unless its cost is higher than the lowest by more than noise.
+    fn keep(&mut self, point: Array) -> bool {
+        let site = &mut self.site;
+        let step = &point - &site.x;
+        let cost = if step.largest() > 0.0 {
+            site.cost_at(point.clone())
+        } else {
+            site.cost
+        };
+        let rise = cost - site.cost + site.gained();
+        if rise.max(self.promise / CLEAR - site.gained()) > site.noise {
+            site.measure_noise(&step);
+        }
+        if rise <= site.noise && step.largest() > 0.0 {
+            site.lowest = Some((point, cost));
+        }
+        rise <= site.noise
+    }
+
+    /// Looks again where a level valley comes nearest to the origin, and tells whether that found a
+    /// lower point. The valley can be a ridge there, as where two terms of a model have merged.
+    fn slide(&mut self) -> bool {
+        if self.flat.is_empty()
+            || self.curved.is_empty()
+            || self.site.free().sum() > FEW as f64
+            || !self.site.has_gradient()
+        {
+            return false;
+        }
+        let (site, least) = (&self.site, CLEAR * self.negligible());
+        let way = self.flat_part(site.x.clone(), &site.x.abs().max(&site.size));
+        let (point, site) = (site.moved(&site.x, -SLIDE, &way), &mut self.site);
+        let cost = site.cost_at(point.clone());
+        trace! {"  slide rise {:.2e} to {:?}", cost - site.cost, point.elements()}
+        // The error of the direction makes even a level valley rise a little.
+        let is_level = cost - site.cost <= least + site.cost.abs() / site.leap();
+        let Some(gradient) = is_level
+            .then(|| site.landscape.gradient(point.clone()))
+            .flatten()
+        else {
+            return false;
+        };
+        let mut there = Site::new(site.landscape, site.setting, (point, cost), gradient);
+        if there.measure_sizes().is_none() {
+            return false;
+        }
+        there.noise = there.noise.max(site.noise);
+        let mut there = Examination::new(there, self.case);
+        there.descend();
+        let lower = there
+            .site
+            .lowest
+            .filter(|(_, cost)| *cost < site.cost - least);
+        lower.map(|lower| site.lowest = Some(lower)).is_some()
+    }
+
+    /// Whether the cost rises on both sides of the minimum that the gradient has led to. It does not
+    /// if that gradient belongs to another cost.
+    fn costs_agree(&mut self) -> bool {
+        if self.curved.is_empty() || !self.site.has_gradient() {
+            return true;
+        }
+        let site = &mut self.site;
+        let step = self
+            .curved
+            .iter()
+            .fold(Array::Uniform(0.0), |sum, it| sum + &it.step);
+        let length = step
+            .extent(&site.accuracy())
+            .recip()
+            .max((CLEAR * site.noise).sqrt());
+        let (step, rise) = (
+            step * length,
+            0.5 * length * length * self.curved.len() as f64,
+        );
+        let (from, cost) = site
+            .lowest
+            .clone()
+            .unwrap_or_else(|| (site.x.clone(), site.cost));
+        let mut exists = false;
+        for by in [1.0, -1.0] {
+            let point = site.moved(&from, by, &step);
+            let change = site.landscape.cost(&point) - cost;
+            trace! {"  agree {change:.2e} for {rise:.2e}"}
+            if change < -site.noise {
+                site.measure_noise(&step);
+            }
+            if change < -SEVERAL * site.noise {
+                site.lowest = Some((point, cost + change));
+                return false;
+            } else if (change - rise).abs() < 0.5 * rise {
+                return true;
+            }
+            exists |= !change.is_nan();
+        }
+        exists
+    }
+}
