@@ -112,41 +112,75 @@ fn heavy_ball_holds_at_most_10_vectors() {
     assert_peak(CurveDescent::paper(), 10);
 }
 
-#[test]
-fn confirming_a_minimum_takes_at_most_4_more_vectors() {
-    /// Double wells, from their top.
-    struct Wells;
+/// `Σ stiffnessᵢ·(xᵢ² − 1)²`. The stiffness has so many values that the stop test needs every
+/// direction that it may store.
+struct Wells;
 
-    impl CostFunction for Wells {
-        type Param = Point;
-        type Output = f64;
-
-        fn cost(&self, x: &Point) -> Result<f64, Error> {
-            Ok(x.iter().map(|x| (x * x - 1.0).powi(2)).sum())
-        }
+impl Wells {
+    fn stiffness(i: usize) -> f64 {
+        1.0 + (i % 50) as f64 / 10.0
     }
+}
 
-    impl Gradient for Wells {
-        type Param = Point;
-        type Gradient = Point;
+impl CostFunction for Wells {
+    type Param = Point;
+    type Output = f64;
 
-        fn gradient(&self, x: &Point) -> Result<Point, Error> {
-            Ok(x.iter().map(|x| 4.0 * x * (x * x - 1.0)).collect())
-        }
+    fn cost(&self, x: &Point) -> Result<f64, Error> {
+        let term = |(i, x): (usize, &f64)| Self::stiffness(i) * (x * x - 1.0).powi(2);
+        Ok(x.iter().enumerate().map(term).sum())
     }
+}
 
-    let n = LENGTHS[1];
+impl Gradient for Wells {
+    type Param = Point;
+    type Gradient = Point;
+
+    fn gradient(&self, x: &Point) -> Result<Point, Error> {
+        let slope = |(i, x): (usize, &f64)| 4.0 * Self::stiffness(i) * x * (x * x - 1.0);
+        Ok(x.iter().enumerate().map(slope).collect())
+    }
+}
+
+/// The most vectors held in a whole run from the top of the wells, its stop tests included.
+fn peak_to_the_end<R>(solver: CurveDescent<R>, n: usize) -> f64
+where
+    CurveDescent<R>: Solver<Wells, PointState>,
+{
     let allocations = measure(|| {
-        let run = Executor::new(Wells, CurveDescent::heavy_ball()).ctrlc(false);
-        let result = run
-            .configure(|state| state.param(vec![0.0; n]))
-            .run()
-            .unwrap();
-        assert!(result.solver.outcome().unwrap().is_converged() && result.state.best_cost < 1e-6);
+        let run = Executor::new(Wells, solver).configure(|state| state.param(vec![0.0; n]));
+        let result = run.ctrlc(false).run().unwrap();
+        assert!(
+            result.solver.outcome().unwrap().is_converged(),
+            "{:?}",
+            result.solver.message()
+        );
+        assert!(result.state.best_cost < 1e-6, "{}", result.state.best_cost);
     });
-    // An iteration holds 7.
-    let peak = in_vectors(allocations.bytes_max, n);
-    assert!(peak < 11.1, "{peak} vectors");
+    in_vectors(allocations.bytes_max, n)
+}
+
+/// Asserts the limits on a whole run's vectors, with `spare` bytes more.
+fn assert_whole_runs_keep_to_20_and_41_vectors(n: usize, spare: u64) {
+    for (peak, limit) in [
+        (peak_to_the_end(CurveDescent::heavy_ball(), n), 20.0),
+        (peak_to_the_end(CurveDescent::lbfgs(), n), 41.0),
+    ] {
+        let limit = limit + in_vectors(spare, n);
+        assert!(peak <= limit, "{peak} vectors of length {n}, over {limit}");
+    }
+}
+
+#[test]
+fn the_stop_test_of_a_large_problem_holds_few_vectors() {
+    assert_whole_runs_keep_to_20_and_41_vectors(100_000, 0);
+}
+
+#[test]
+fn the_stop_test_of_a_smaller_problem_adds_at_most_4_mib() {
+    for n in [512, 10_000] {
+        assert_whole_runs_keep_to_20_and_41_vectors(n, 4 << 20);
+    }
 }
 
 #[test]

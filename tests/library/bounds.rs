@@ -15,30 +15,6 @@ use crate::support::*;
 
 const INF: f64 = f64::INFINITY;
 
-/// `problem`, but it panics outside the bounds.
-fn fenced(problem: &Function, lower: &[f64], upper: &[f64]) -> Function {
-    let (lower, upper) = (lower.to_vec(), upper.to_vec());
-    let check = move |x: &[f64]| {
-        let is_inside = (0..x.len()).all(|i| lower[i] <= x[i] && x[i] <= upper[i]);
-        assert!(is_inside, "{x:?} is outside the bounds");
-    };
-    let (cost, gradient, check_too) = (
-        problem.cost.clone(),
-        problem.gradient.clone(),
-        check.clone(),
-    );
-    Function::new(
-        move |x| {
-            check(x);
-            cost(x)
-        },
-        move |x| {
-            check_too(x);
-            gradient(x)
-        },
-    )
-}
-
 /// The endings of both presets on a `Vec`, after a check that a newtype ends alike.
 fn endings(problem: &Function, [lower, upper]: [&[f64]; 2], start: &[f64]) -> Vec<Ending> {
     let (problem, mut endings) = (fenced(problem, lower, upper), Vec::new());
@@ -419,12 +395,46 @@ proptest! {
         });
         let [wrapped_lower, wrapped_upper, wrapped_weights] = [&lower, &upper, &weights].map(|v| Wrapper::<SOUND>(v.clone()));
         let solver = CurveDescent::lbfgs().with_l1_weights(wrapped_weights).unwrap().with_bounds(wrapped_lower, wrapped_upper);
-        found.push(solve_wrapped(&fenced, solver.unwrap(), &start).unwrap().state.best_param.unwrap().0);
+        let wrapped = solve_wrapped(&fenced, solver.unwrap(), &start).unwrap();
+        prop_assert_eq!(wrapped.solver.outcome(), Some(Outcome::Converged), "{:?}", wrapped.solver.message());
+        found.push(wrapped.state.best_param.unwrap().0);
 
         for x in found {
             for (i, g) in (problem.gradient)(&x).into_iter().enumerate() {
                 prop_assert!(violation(x[i], g, [lower[i], upper[i]], weights[i]) <= 1e-5, "variable {i} of {x:?}");
             }
+        }
+    }
+
+    /// The bounds are built around a chosen minimiser, which is often zero. Each variable is free,
+    /// pressed against a bound, or resting on one with no slope.
+    #[test]
+    fn a_minimum_on_its_bounds_is_confirmed(
+        n in 1..25_usize,
+        size in prop_oneof![Just(0.0), power_of_ten(-1.0..3.0)],
+        constant in prop_oneof![Just(0.0), power_of_ten(0.0..3.0)],
+        seed in 0..900_u64,
+    ) {
+        let (target, roles) = (scaled(size, &scatter(seed, n)), scatter(seed + 1, n));
+        let pressure: Point = roles.iter().map(|role| if role.abs() > 0.6 { *role } else { 0.0 }).collect();
+        let lower: Point = (0..n).map(|i| if roles[i] > 0.3 { target[i] } else { -INF }).collect();
+        let upper: Point = (0..n).map(|i| if roles[i] < -0.3 { target[i] } else { INF }).collect();
+        // The data have full rank, and their residuals at the minimiser are ±1 in pairs.
+        let rows: Rows = scatter(seed + 2, (n + 3) * n).chunks(n).map(<[f64]>::to_vec).collect();
+        let centre = target.clone();
+        let Function { cost, gradient, .. } = least_squares(move |x| {
+            let offset = difference(x, &centre);
+            rows.iter().flat_map(|row| [-1.0, 1.0].map(|noise| (dot(row, &offset) + noise, row.clone()))).collect()
+        });
+        let (centre, slopes) = (target.clone(), pressure.clone());
+        let problem = Function::new(
+            move |x| constant + cost(x) + dot(&slopes, &difference(x, &centre)),
+            move |x| add_scaled(&gradient(x), 1.0, &pressure),
+        );
+
+        let start = add_scaled(&target, 3.0, &scatter(seed + 3, n));
+        for ending in endings(&problem, [&lower, &upper], &start) {
+            ending.assert_converged_at(&target, 1e-5);
         }
     }
 }

@@ -6,12 +6,8 @@ use argmin::core::{Executor, State};
 use argmin_curve_search::{CostAndGradient, FiniteDifferences, Outcome};
 use proptest::prelude::*;
 
-use crate::presets::{Ending, TUNED, finish, for_tuned};
+use crate::presets::{TUNED, endings, finish, for_tuned};
 use crate::support::*;
-
-fn endings(problem: &Function, start: &[f64]) -> [Ending; 2] {
-    TUNED.map(|preset| preset.run(problem, start))
-}
 
 #[track_caller]
 fn assert_relatively_near(found: &[f64], expected: &[f64], accuracy: f64) {
@@ -614,12 +610,13 @@ proptest! {
         cost_unit in power_of_ten(-12.0..12.0),
         constant in prop_oneof![Just(0.0), power_of_ten(-6.0..0.0)],
         starts_at_zero: bool,
+        share_of_zeros in prop_oneof![Just(0.0), Just(0.5), Just(1.0)],
         seed in 0..900_u64,
     ) {
         let flatness = |i: usize| [i as f64 / (n - 1) as f64, f64::from(i == 0), f64::from(i > 0)][spectrum as usize];
         let curvatures = (0..n).map(|i| condition.powf(-flatness(i))).collect();
         let units: Point = scatter(seed, n).iter().map(|power| 1e4_f64.powf(*power)).collect();
-        let minimiser: Point = scatter(seed + 1, n).iter().map(|x| x + 0.5 * x.signum()).collect();
+        let minimiser: Point = scatter(seed + 1, n).iter().map(|x| if x.abs() < share_of_zeros { 0.0 } else { x + 0.5 * x.signum() }).collect();
         let shifted = add_scaled(&minimiser, 2.0, &scatter(seed + 2, n));
         let start: Point = (0..n).map(|i| if starts_at_zero { 0.0 } else { units[i] * shifted[i] }).collect();
         let problem = ill_conditioned(curvatures, units.clone(), minimiser.clone(), scatter(seed + 3, n));
@@ -628,8 +625,30 @@ proptest! {
             prop_assert_ne!(ending.outcome, Outcome::Unbounded);
             if ending.outcome.is_converged() || condition < 1e8 {
                 let found: Point = ending.assert_is(Outcome::Converged).best.iter().zip(&units).map(|(x, unit)| x / unit).collect();
-                assert_near(&found, &minimiser, 1e-3);
+                // The constant's rounding hides an error of up to √(ε·constant·condition) from the
+                // cost. The gradient's hides one of ε·condition.
+                let hidden = (f64::EPSILON * constant * condition).sqrt() + f64::EPSILON * condition;
+                assert_near(&found, &minimiser, (1e-6 + 10.0 * hidden).min(1e-3));
             }
         }
+    }
+
+    #[test]
+    fn the_gap_tolerance_holds_at_any_size(
+        n in prop_oneof![3 => 2..13_usize, 3 => 13..60_usize, 1 => 60..=600_usize],
+        condition in power_of_ten(1.0..12.0),
+        tolerance in power_of_ten(-9.0..-2.0),
+        seed in 0..900_u64,
+    ) {
+        let curvatures = (0..n).map(|i| 1e3 * condition.powf(-(i as f64) / (n - 1) as f64)).collect();
+        let problem = ill_conditioned(curvatures, vec![1.0; n], scatter(seed, n), scatter(seed + 1, n));
+        for_tuned!(solver => {
+            let solver = solver.with_tolerance_gap(tolerance).unwrap().with_max_evaluations(5000).unwrap();
+            let ending = finish(solver, &problem, &vec![0.0; n], None).unwrap();
+            // An easy problem leaves no excuse for making no claim.
+            if condition < 1e4 || !ending.makes_no_claim() {
+                ending.assert_converged_to(0.0, tolerance);
+            }
+        });
     }
 }

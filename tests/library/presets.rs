@@ -49,6 +49,11 @@ impl Preset {
     }
 }
 
+/// How both tuned presets end at default settings.
+pub fn endings(problem: &Function, start: &[f64]) -> [Ending; 2] {
+    TUNED.map(|preset| preset.run(problem, start))
+}
+
 /// Runs to the end, and checks that argmin's status agrees with the outcome.
 pub fn finish<R, B>(
     mut solver: CurveDescent<R, Parabola, B>,
@@ -90,6 +95,27 @@ impl Ending {
     pub fn assert_is(&self, outcome: Outcome) -> &Self {
         assert_eq!(self.outcome, outcome, "{} at {:?}", self.message, self.best);
         self
+    }
+
+    pub fn makes_no_claim(&self) -> bool {
+        matches!(self.outcome, Outcome::Stalled | Outcome::BudgetSpent)
+    }
+
+    #[track_caller]
+    pub fn assert_converged_to(&self, minimum: f64, accuracy: f64) {
+        let cost = self.assert_is(Outcome::Converged).state.best_cost;
+        assert!(
+            (cost - minimum).abs() <= accuracy,
+            "the cost is {cost:e}, not {minimum:e}: {}",
+            self.message
+        );
+    }
+
+    #[track_caller]
+    pub fn assert_converged_to_or_no_claim(&self, minimum: f64, accuracy: f64) {
+        if !self.makes_no_claim() {
+            self.assert_converged_to(minimum, accuracy);
+        }
     }
 
     #[track_caller]

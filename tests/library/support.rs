@@ -422,3 +422,33 @@ pub fn logistic() -> Function {
         ]
     })
 }
+
+/// `count` numbers from `first` to `last`, with equal ratios.
+pub fn geometric(first: f64, last: f64, count: usize) -> Point {
+    let term = |i: usize| first * (last / first).powf(i as f64 / (count - 1) as f64);
+    (0..count).map(term).collect()
+}
+
+/// `problem`, but it panics outside the bounds.
+pub fn fenced(problem: &Function, lower: &[f64], upper: &[f64]) -> Function {
+    let (lower, upper) = (lower.to_vec(), upper.to_vec());
+    let check = move |x: &[f64]| {
+        let is_inside = (0..x.len()).all(|i| lower[i] <= x[i] && x[i] <= upper[i]);
+        assert!(is_inside, "{x:?} is outside the bounds");
+    };
+    let (cost, gradient, check_too) = (
+        problem.cost.clone(),
+        problem.gradient.clone(),
+        check.clone(),
+    );
+    Function::new(
+        move |x| {
+            check(x);
+            cost(x)
+        },
+        move |x| {
+            check_too(x);
+            gradient(x)
+        },
+    )
+}

@@ -1,0 +1,220 @@
+//! What the stop test costs, and how it bears a budget, an `Err` and a preconditioner.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use argmin::core::observers::ObserverMode;
+use argmin::core::{CostFunction, Error, Executor, Gradient};
+use argmin_curve_search::{CurveDescent, Outcome, Preconditioner};
+
+use crate::presets::{Preset, finish, for_tuned};
+use crate::support::*;
+
+/// A problem that gives an `Err` wherever `refuses` says so.
+struct Partial(Function, Arc<dyn Fn(&[f64]) -> bool>);
+
+impl Partial {
+    fn admit(&self, x: &[f64]) -> Fallible {
+        match self.1(x) {
+            true => Err(Error::msg("outside the domain")),
+            false => Ok(()),
+        }
+    }
+}
+
+impl CostFunction for Partial {
+    type Param = Point;
+    type Output = f64;
+
+    fn cost(&self, x: &Point) -> Fallible<f64> {
+        self.admit(x).and_then(|()| self.0.cost(x))
+    }
+}
+
+impl Gradient for Partial {
+    type Param = Point;
+    type Gradient = Point;
+
+    fn gradient(&self, x: &Point) -> Fallible<Point> {
+        self.admit(x).and_then(|()| self.0.gradient(x))
+    }
+}
+
+fn quartic() -> Function {
+    scalar(|x| (x - 1.0).powi(4), |x| 4.0 * (x - 1.0).powi(3))
+}
+
+/// Its minima are the line `x + y = 1`.
+fn valley() -> Function {
+    least_squares(|x| vec![(x[0] + x[1] - 1.0, vec![1.0; 2])])
+}
+
+#[test]
+fn an_error_at_a_probe_means_outside_the_domain() -> Fallible {
+    for_tuned!(solver => {
+        let run = Executor::new(Partial(quartic(), Arc::new(|x| x[0] > 1.05)), solver);
+        let result = run.configure(|state| state.param(vec![0.9])).ctrlc(false).run()?;
+        assert_eq!(result.solver.outcome(), Some(Outcome::Converged), "{:?}", result.solver.message());
+        assert_near(&result.state.best_param.unwrap(), &[1.0], 1e-3);
+    });
+    Ok(())
+}
+
+#[test]
+fn no_error_at_a_probe_loses_the_run() -> Fallible {
+    // At these starts the gradient is zero, so every later call is a probe.
+    for (problem, start) in [
+        (quartic(), vec![1.0]),
+        (valley(), vec![3.0, -2.0]),
+        (rosenbrock(), vec![1.0; 2]),
+    ] {
+        for radius in [0.0, 1e-12, 1e-8, 1e-4, 1e-2, 1.0] {
+            for_tuned!(solver => {
+                let centre = start.clone();
+                let refuses = Arc::new(move |x: &[f64]| norm(&difference(x, &centre)) > radius);
+                let run = Executor::new(Partial(problem.clone(), refuses), solver);
+                let result = run.configure(|state| state.param(start.clone())).ctrlc(false).run()?;
+                let outcome = result.solver.outcome().unwrap();
+                assert!(matches!(outcome, Outcome::Converged | Outcome::Stalled), "{outcome:?}");
+                assert_eq!(result.state.best_cost, 0.0);
+            });
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_budget_may_run_out_at_any_call_of_the_stop_test() -> Fallible {
+    for (problem, start) in [
+        (rosenbrock(), ROSENBROCK_START.to_vec()),
+        (quartic(), vec![3.0]),
+        (valley(), vec![3.0, 1.0]),
+        (saddle(), vec![1.0, 0.0]),
+        (quadratic(&geometric(1.0, 1e-3, 6)), vec![0.0; 6]),
+        (
+            logistic_loss(vec![vec![1.0, 0.0], vec![-1.0, 0.0], vec![1.0, 1.0]]),
+            vec![0.0; 2],
+        ),
+    ] {
+        for_tuned!(solver => {
+            let whole = finish(solver.clone(), &problem, &start, None)?;
+            for budget in 2..whole.calls() {
+                let ending = finish(solver.clone().with_max_evaluations(budget)?, &problem, &start, None)?;
+                assert!(ending.calls() <= budget, "{} calls of {budget}", ending.calls());
+                // The last calls may only have polished a point that was already confirmed.
+                if ending.outcome != Outcome::BudgetSpent {
+                    ending.assert_is(whole.outcome);
+                    assert_near(&[ending.state.best_cost], &[whole.state.best_cost], 1e-12);
+                    assert!(budget + 6 >= whole.calls(), "{budget} calls did the work of {}", whole.calls());
+                }
+            }
+        });
+    }
+    Ok(())
+}
+
+#[test]
+fn observers_get_a_turn_every_1000_calls() -> Fallible {
+    let Function { cost, gradient, .. } = quadratic(&geometric(1.0, 1e-8, 4000));
+    let calls = Arc::new(AtomicU64::new(0));
+    let counter = || {
+        let calls = calls.clone();
+        move || {
+            assert!(
+                calls.fetch_add(1, Relaxed) < 1000,
+                "no turn for 1,000 calls"
+            )
+        }
+    };
+    let (count_cost, count_gradient) = (counter(), counter());
+    let problem = Function::new(
+        move |x| {
+            count_cost();
+            cost(x)
+        },
+        move |x| {
+            count_gradient();
+            gradient(x)
+        },
+    );
+    let observer = OnIteration(move |_: &PointState| {
+        calls.store(0, Relaxed);
+        Ok(())
+    });
+    let solver = CurveDescent::heavy_ball().with_max_evaluations(40_000)?;
+    let run = executor(&problem, solver, |state| state.param(vec![0.0; 4000]));
+    run.add_observer(observer, ObserverMode::Always).run()?;
+    Ok(())
+}
+
+#[test]
+fn an_easy_singular_minimum_takes_at_most_30_calls() {
+    let ending = Preset::Lbfgs.run(&valley(), &[3.0, 1.0]);
+    ending.assert_converged_to(0.0, 1e-14);
+    assert!(ending.calls() <= 30, "{} calls", ending.calls());
+}
+
+/// `½·zᵀ·diag(curvatures)·z`, where `z` is `x − 1` with each pair of variables turned by 45°. No
+/// scaling of the variables helps, but it knows its own inverse.
+#[derive(Clone)]
+struct Turned(Point);
+
+impl Turned {
+    /// The turn is its own inverse.
+    fn turn(v: &[f64]) -> Point {
+        let turned = v
+            .chunks(2)
+            .flat_map(|pair| [pair[0] + pair[1], pair[0] - pair[1]]);
+        turned.map(|z| z / 2_f64.sqrt()).collect()
+    }
+
+    fn power(&self, exponent: i32, v: &[f64]) -> Point {
+        let terms = Self::turn(v).into_iter().zip(&self.0);
+        Self::turn(&terms.map(|(z, h)| z * h.powi(exponent)).collect::<Point>())
+    }
+}
+
+impl CostFunction for Turned {
+    type Param = Point;
+    type Output = f64;
+
+    fn cost(&self, x: &Point) -> Fallible<f64> {
+        Ok(0.5 * dot(&difference(x, &vec![1.0; x.len()]), &self.gradient(x)?))
+    }
+}
+
+impl Gradient for Turned {
+    type Param = Point;
+    type Gradient = Point;
+
+    fn gradient(&self, x: &Point) -> Fallible<Point> {
+        Ok(self.power(1, &difference(x, &vec![1.0; x.len()])))
+    }
+}
+
+impl Preconditioner for Turned {
+    type Param = Point;
+
+    fn precondition(&self, _: &Point, v: &Point) -> Fallible<Point> {
+        Ok(self.power(-1, v))
+    }
+}
+
+#[test]
+fn the_stop_test_uses_the_preconditioner() -> Fallible {
+    let n = 200;
+    let problem = Turned(geometric(1.0, 1e-6, n));
+    let start = add_scaled(&vec![1.0; n], 0.5, &scatter(1, n));
+    let run = Executor::new(problem, CurveDescent::lbfgs().with_preconditioner());
+    let result = run
+        .configure(|state| state.param(start))
+        .ctrlc(false)
+        .run()?;
+    assert_eq!(result.solver.outcome(), Some(Outcome::Converged));
+    assert_near(&result.state.best_param.unwrap(), &vec![1.0; n], 1e-7);
+    // With the exact inverse, one direction explains any vector. Without it, each of the 200
+    // curvatures needs a direction, and each direction two gradients.
+    let gradients = result.problem.counts["gradient_count"];
+    assert!(gradients <= 30, "{gradients} gradients");
+    Ok(())
+}
