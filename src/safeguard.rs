@@ -22,13 +22,6 @@ const SCALE_RANGE: [f64; 2] = [1e-305, 1e305];
 /// The bound on `‖s‖ / (c·‖g‖)`. It leaves room for variables whose units differ by 1e20.
 const MAX_STEP_RATIO: f64 = 1e40;
 
-/// Beside a step that points downhill, the tangent is this share of a gradient step. A short one
-/// keeps the curve close to the step, which is usually the better direction.
-const SHORT_TANGENT: f64 = 0.01;
-/// A step with less than this share of a gradient step's slope has nothing to offer. The tangent
-/// must then do the work, and gets its full length.
-const MIN_DESCENT: f64 = 1e-5;
-
 /// A step is inefficient if it gains less than this share of what a gradient step would.
 const MIN_EFFICIENCY: f64 = 0.01;
 /// A good rule takes an inefficient step now and then, but hardly ever this many in a row.
@@ -112,10 +105,7 @@ pub(crate) fn path<'a, P: Vector<F>, C, F: ArgminFloat>(
     step: &'a Step<P>,
 ) -> Result<Option<Path<'a, P, C>>, Error> {
     // Every step is −α·g + β·v for some vector v.
-    let stored = |v: &'a P| {
-        vector::check_dimension("the rule's step", v, at.dimension)?;
-        Ok::<_, Error>((Operand::Stored(v), Direction::of(v, at.gradient)))
-    };
+    let stored = |v: &'a P| (Operand::Stored(v), Direction::of(v, at.gradient));
     let (alpha, beta, (v, along_v), fixed_tangent) = match &step.form {
         &Form::HeavyBall {
             alpha,
@@ -138,11 +128,16 @@ pub(crate) fn path<'a, P: Vector<F>, C, F: ArgminFloat>(
                 }
             }
         }
-        Form::Vector(step) => (0.0, 1.0, stored(step)?, None),
+        Form::Foreign(step) => {
+            vector::check_dimension("the rule's step", &**step, at.dimension)?;
+            (0.0, 1.0, stored(step), None)
+        }
+        Form::Vector(step) => (0.0, 1.0, stored(step), None),
+        Form::End(_) => return Ok(None),
         &Form::Bend {
             tangent_length,
             ref bend,
-        } => (tangent_length, 1.0, stored(bend)?, Some(tangent_length)),
+        } => (tangent_length, 1.0, stored(bend), Some(tangent_length)),
     };
     let downhill = |weight| Direction::downhill(weight, at.secant.gradient_norm);
     let proposed = Direction::combine([1.0, beta], downhill(alpha), along_v);
@@ -152,17 +147,11 @@ pub(crate) fn path<'a, P: Vector<F>, C, F: ArgminFloat>(
 
     // A bend is as long as the variables are large, for it must work where the gradient is zero.
     let scale = at.scale.min(at.max_step / at.secant.gradient_norm);
-    let gradient_step = downhill(scale);
     let cut = match fixed_tangent {
-        None => ((MAX_STEP_RATIO * gradient_step.norm).min(at.max_step) / proposed.norm).min(1.0),
+        None => ((MAX_STEP_RATIO * downhill(scale).norm).min(at.max_step) / proposed.norm).min(1.0),
         Some(_) => 1.0,
     };
-    let along_s = Direction::combine([cut, cut * beta], downhill(alpha), along_v);
-    let g_f = match fixed_tangent.or(at.tangent_length) {
-        Some(g_f) => g_f,
-        None if along_s.slope < MIN_DESCENT * gradient_step.slope => SHORT_TANGENT * scale,
-        None => scale,
-    };
+    let g_f = fixed_tangent.or(at.tangent_length).unwrap_or(scale);
     Ok(Some(Path {
         curve: Curve {
             family,
@@ -174,10 +163,11 @@ pub(crate) fn path<'a, P: Vector<F>, C, F: ArgminFloat>(
         gradient: at.gradient,
         origin_norm: at.secant.point_norm,
         tangent: downhill(g_f),
-        step: along_s,
+        step: Direction::combine([cut, cut * beta], downhill(alpha), along_v),
         effort: Effort {
             is_exact: step.wants_exact,
-            follows_short_step: at.secant.fell_short(),
+            // Where the variables' units differ, one slope dwarfs the rest and never seems to turn.
+            follows_short_step: at.secant.fell_short() && at.scaling.is_none(),
         },
     }))
 }

@@ -43,6 +43,15 @@ impl Secant {
         }
     }
 
+    /// The same point, after an iteration that made no step.
+    pub fn without_step(&self) -> Self {
+        Self {
+            point_norm: self.point_norm,
+            gradient_norm: self.gradient_norm,
+            ..Self::default()
+        }
+    }
+
     /// The step from `x0` with gradient `g0` to `x` with gradient `g`.
     pub fn between<P: Vector<F>, F: ArgminFloat>((x0, g0): (&P, &P), (x, g): (&P, &P)) -> Self {
         let secant = match (slice::<P, F>(x0), slice(x), slice(g0), slice(g)) {

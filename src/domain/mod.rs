@@ -68,8 +68,8 @@ impl<P> Domain<'_, P> {
         }
     }
 
-    /// Turns the smooth part's gradient `g` at `x` into the reduced gradient. The fast path counts
-    /// the free variables in the same pass.
+    /// Turns the smooth part's gradient `g` at `x` into the reduced gradient. It counts the free
+    /// variables on the way, unless that would take another sum.
     pub fn reduce<F: ArgminFloat>(&self, x: &P, g: &mut P) -> Option<f64>
     where
         P: Vector<F>,
@@ -82,14 +82,16 @@ impl<P> Domain<'_, P> {
                                       g: &mut [F]|
              -> f64 { domain.reduce(x, g) }));
         }
-        // A user's `max` may hide a NaN.
-        if !dot(g, g).is_nan() {
-            *g = self
-                .as_whole(x)
-                .reduce(&whole(x.clone()), whole(g.clone()))
-                .0;
+        let limits = self.as_whole(x);
+        let x = whole(x.clone());
+        let reduced = limits.reduce(&x, whole(g.clone()));
+        let free = one_if_positive(&limits.freedom(&x, &reduced).0);
+        // A user's `max` may hide a NaN. The sum that counts also shows whether `g` is finite.
+        let count = dot(&free, &free.add(&vector::scaled(0.0, g)));
+        if count.is_finite() || !dot(g, g).is_nan() {
+            *g = reduced.0;
         }
-        None
+        count.is_finite().then_some(count)
     }
 
     /// `trial ← P(x + a·g + b·v)`, where `g` is the reduced gradient at `x`. Returns the slope

@@ -85,7 +85,7 @@ where
             allowance: u64::MAX,
         };
         // Conjugate gradients and steepest descent give directions of any length.
-        let step = Step::new(step).with_exact_search();
+        let step = Step::own(step).with_exact_search();
         let path = safeguard::path(&Parabola, &at, &step)?;
         let Some(path) = path.filter(|path| path.step.is_finite()) else {
             return Ok(None);

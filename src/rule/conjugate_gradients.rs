@@ -2,28 +2,29 @@
 
 use argmin::core::{ArgminFloat, Error, Problem};
 
+use super::hessian::{Operator, Source};
 use super::{Iterate, Step};
+use crate::objective::counted_by_argmin;
 use crate::vector::{self, Vector, blend, dot};
 
 /// Exact arithmetic needs n iterations; rounding makes an ill-conditioned system need more.
 const ITERATIONS_PER_VARIABLE: u64 = 4;
 /// A new Hessian is worth more than further work on the old one.
 const MAX_ITERATIONS: u64 = 1000;
-/// One solve may take this share of the budget: a rule may solve four times in an iteration, and
-/// the search needs the rest.
-const BUDGET_DIVISOR: u64 = 8;
 /// Products by differences are good to about √ε, so a negative curvature must be a little above
 /// that, `ε^0.4` of the largest, to count.
 const NOISE_EXPONENT: f64 = 0.4;
 
 /// A linear map that may call the problem.
-pub(super) type Map<'a, O, P> = &'a dyn Fn(&mut Problem<O>, &P) -> Result<P, Error>;
+pub(super) type Map<'a, O, P, E> = &'a dyn Fn(&mut Problem<O>, &P) -> Result<P, E>;
 
-/// The Hessian in the free variables at `at`.
-pub(super) struct System<'a, O, P> {
+/// The Hessian at `at`.
+pub(super) struct System<'a, O, P, E = Error> {
     pub at: &'a Iterate<'a, P>,
-    pub multiply: Map<'a, O, P>,
-    pub precondition: Option<Map<'a, O, P>>,
+    pub multiply: Operator<'a, O, P>,
+    pub precondition: Option<Map<'a, O, P, E>>,
+    /// 1 for each variable that takes part, if not all do.
+    pub mask: Option<P>,
     /// Whether products cost no call.
     pub is_free: bool,
 }
@@ -42,24 +43,41 @@ impl<P: Clone> Solve<P> {
     /// The solution as a step, or a gradient step of this `scale` if there is none.
     pub fn into_step<'a>(self, scale: f64) -> Step<'a, P> {
         self.solution
-            .map_or_else(|| Step::steepest_descent(scale), Step::new)
+            .map_or_else(|| Step::steepest_descent(scale), Step::own)
     }
 }
 
-impl<O, P> System<'_, O, P> {
-    /// Solves `H·z = b` until the residual is `tolerance` times `‖b‖`.
+impl<'a, O, P, E: From<Error>> System<'a, O, P, E> {
+    /// The system in the free variables.
+    pub fn new<H: Source<O, P, F>, F: ArgminFloat>(
+        problem: &mut Problem<O>,
+        at: &'a Iterate<P>,
+    ) -> Result<Self, Error>
+    where
+        P: Vector<F>,
+    {
+        Ok(Self {
+            at,
+            multiply: H::operator(problem, at)?,
+            precondition: None,
+            mask: at.free(),
+            is_free: H::IS_FREE,
+        })
+    }
+
+    /// Solves `H·z = b` until the residual is `tolerance` times `‖b‖`, in at most `calls` calls.
     pub fn solve<F: ArgminFloat>(
         &self,
         problem: &mut Problem<O>,
         b: &P,
         tolerance: f64,
-    ) -> Result<Solve<P>, Error>
+        calls: u64,
+    ) -> Result<Solve<P>, E>
     where
         P: Vector<F>,
     {
         let at = self.at;
-        let free = at.domain.map(|domain| domain.free((at.param, at.gradient)));
-        let restrict = |v: &mut P| free.iter().for_each(|free| vector::multiply(v, free));
+        let restrict = |v: &mut P| self.mask.iter().for_each(|mask| vector::multiply(v, mask));
         let (mut residual, b_norm) = vector::unit(b);
         restrict(&mut residual);
         let mut direction = b.zero_like();
@@ -71,30 +89,24 @@ impl<O, P> System<'_, O, P> {
         };
 
         // A difference of gradients beside a bound takes two calls.
-        let price = u64::from(!self.is_free) * (1 + u64::from(free.is_some()))
+        let price = u64::from(!self.is_free) * (1 + u64::from(at.domain.is_some()))
             + u64::from(self.precondition.is_some());
-        for count in 1..=(ITERATIONS_PER_VARIABLE * at.dimension as u64).min(MAX_ITERATIONS) {
+        let last_call = counted_by_argmin(problem).saturating_add(calls);
+        for _ in 0..(ITERATIONS_PER_VARIABLE * at.dimension as u64).min(MAX_ITERATIONS) {
             let squares = dot(&residual, &residual);
             if squares <= tolerance * tolerance {
                 break;
             }
-            if count * price > at.allowance / BUDGET_DIVISOR {
+            if counted_by_argmin(problem) + price > last_call {
                 result.is_cut_short = true;
                 break;
             }
-            let preconditioned = self
-                .precondition
-                .map(|solve| solve(problem, &residual))
-                .transpose()?;
-            let product = preconditioned
-                .as_ref()
-                .map_or(squares, |z| dot(z, &residual));
-            blend(
-                product / last_product,
-                &mut direction,
-                1.0,
-                preconditioned.as_ref().unwrap_or(&residual),
-            );
+            let preconditioned = self.precondition.map(|solve| solve(problem, &residual));
+            let preconditioned = preconditioned.transpose()?;
+            let z = preconditioned.as_ref();
+            let product = z.map_or(squares, |z| dot(z, &residual));
+            let beta = product / last_product;
+            blend(beta, &mut direction, 1.0, z.unwrap_or(&residual));
             last_product = product;
 
             let mut image = (self.multiply)(problem, &direction)?;

@@ -42,8 +42,7 @@ pub trait HessianProduct {
     ) -> Result<Self::Param, Error>;
 }
 
-use sealed::Operator;
-pub(super) use sealed::Source;
+pub(super) use sealed::{Operator, Source};
 
 mod sealed {
     use super::{Error, Iterate, Problem};

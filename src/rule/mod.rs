@@ -11,12 +11,14 @@ mod self_tuning;
 
 use std::borrow::Cow;
 
-use argmin::core::{Error, Problem};
+use argmin::core::{ArgminFloat, Error, Problem};
 
 use crate::domain::Domain;
 use crate::probe::Preconditioning;
 use crate::search::Direction;
 use crate::secant::Secant;
+use crate::stop::Stop;
+use crate::vector::Vector;
 pub use heavy_ball::{HeavyBall, Momentum};
 pub use lbfgs::Lbfgs;
 pub use newton::{NegativeCurvature, Newton};
@@ -122,6 +124,14 @@ impl<'a, P> Iterate<'a, P> {
         self.scale
     }
 
+    /// 1 for each free variable and 0 for each held one, if any can be held.
+    fn free<F: ArgminFloat>(&self) -> Option<P>
+    where
+        P: Vector<F>,
+    {
+        Some(self.domain?.free((self.param, self.gradient)))
+    }
+
     /// A positive length in the variables' units.
     pub(crate) fn size(&self) -> f64 {
         let size = self.secant.point_norm.max(self.secant.step_norm);
@@ -148,8 +158,12 @@ pub(crate) enum Form<'a, P: Clone> {
     },
     /// `s` itself.
     Vector(Cow<'a, P>),
+    /// The same from a user's rule. Its length has to be checked, which may cost a reduction.
+    Foreign(Cow<'a, P>),
     /// `s − d`, for the tangent `d = −tangent_length·g`.
     Bend { tangent_length: f64, bend: P },
+    /// No step: the run ends.
+    End(Box<Stop>),
 }
 
 impl<'a, P: Clone> Form<'a, P> {
@@ -164,12 +178,12 @@ impl<'a, P: Clone> Form<'a, P> {
 impl<'a, P: Clone> Step<'a, P> {
     /// The step to `x + step`.
     pub fn new(step: P) -> Self {
-        Form::Vector(Cow::Owned(step)).step()
+        Form::Foreign(Cow::Owned(step)).step()
     }
 
     /// The same, from a buffer that the rule keeps.
     pub fn borrowed(step: &'a P) -> Self {
-        Form::Vector(Cow::Borrowed(step)).step()
+        Form::Foreign(Cow::Borrowed(step)).step()
     }
 
     /// The step `−alpha·g + beta·(x − x_prev)`, which the solver forms without allocating. With
@@ -186,9 +200,18 @@ impl<'a, P: Clone> Step<'a, P> {
     /// Asks the tuned search for the minimum along the step, not just for a lower point. That costs
     /// about one more cost. It suits a step whose length is a guess, and conjugate directions.
     #[must_use]
-    pub fn with_exact_search(mut self) -> Self {
-        self.wants_exact = true;
+    pub fn with_exact_search(self) -> Self {
+        self.exact_if(true)
+    }
+
+    fn exact_if(mut self, is_exact: bool) -> Self {
+        self.wants_exact = is_exact;
         self
+    }
+
+    /// [`new`](Self::new), for a vector that is known to be like the iterate's.
+    pub(crate) fn own(step: P) -> Self {
+        Form::Vector(Cow::Owned(step)).step()
     }
 
     /// The step `−scale·g`, where there is nothing better to go on.

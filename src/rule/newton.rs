@@ -5,16 +5,19 @@ use std::marker::PhantomData;
 
 use argmin::core::{ArgminFloat, Error, Problem};
 
-use super::conjugate_gradients::{Map, Solve, System};
+use super::conjugate_gradients::{Solve, System};
 use super::hessian::Source;
-use super::preconditioner::{precondition, solve};
+use super::preconditioner::{Halt, or_end, precondition, solve};
 use super::{Form, Iterate, Preconditioned, Preconditioner, Step, StepRule};
+use crate::objective::counted_by_argmin;
 use crate::probe::Preconditioning;
-use crate::stop::{Outcome, Stop};
 use crate::vector::{self, Vector};
 
 /// Far from a minimum, products that cost evaluations buy no more accuracy than this.
 const LOOSEST_TOLERANCE: f64 = 0.01;
+/// One solve may take this share of the budget: a rule may solve twice in an iteration, and the
+/// search and the stop test need the rest.
+const BUDGET_DIVISOR: u64 = 8;
 
 /// Newton's step `s = −H⁻¹g`, by conjugate gradients, with second derivatives from a source in
 /// [`hessian`](crate::hessian).
@@ -45,11 +48,11 @@ impl<H> Newton<H> {
     }
 
     /// Solves `H·s = −g`. The error is in proportion to `‖g‖`, which keeps convergence quadratic.
-    fn solve<O, P: Vector<F>, F: ArgminFloat>(
+    fn solve<O, P: Vector<F>, F: ArgminFloat, E: From<Error>>(
         &mut self,
         problem: &mut Problem<O>,
-        system: &System<O, P>,
-    ) -> Result<Solve<P>, Error> {
+        system: &System<O, P, E>,
+    ) -> Result<Solve<P>, E> {
         let (gradient, norm) = (system.at.gradient, system.at.secant.gradient_norm);
         self.steepest = self.steepest.max(norm);
         let tightest = vector::epsilon::<F>().sqrt();
@@ -57,19 +60,8 @@ impl<H> Newton<H> {
             true => tightest,
             false => (norm / self.steepest).min(LOOSEST_TOLERANCE).max(tightest),
         };
-        system.solve(problem, &vector::scaled(-1.0, gradient), tolerance)
-    }
-}
-
-fn system<'a, O, P, F, H: Source<O, P, F>>(
-    at: &'a Iterate<P>,
-    multiply: Map<'a, O, P>,
-) -> System<'a, O, P> {
-    System {
-        at,
-        multiply,
-        precondition: None,
-        is_free: H::IS_FREE,
+        let calls = system.at.allowance / BUDGET_DIVISOR;
+        system.solve(problem, &vector::scaled(-1.0, gradient), tolerance, calls)
     }
 }
 
@@ -80,9 +72,8 @@ where
     F: ArgminFloat,
 {
     fn propose(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
-        let multiply = H::operator(problem, at)?;
-        let newton = self.solve(problem, &system::<O, P, F, H>(at, &multiply))?;
-        Ok(newton.into_step(at.scale))
+        let system: System<O, P> = System::new::<H, F>(problem, at)?;
+        Ok(self.solve(problem, &system)?.into_step(at.scale))
     }
 
     fn restart(&mut self) {
@@ -98,20 +89,19 @@ where
     F: ArgminFloat,
 {
     fn propose(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
-        let multiply = H::operator(problem, at)?;
         // Conjugate gradients square the scale of `M`, so the first result's length is divided out.
         let first_length = OnceCell::new();
         let normalised = |problem: &mut Problem<O>, v: &P| {
             let mut result = precondition(problem, at, v)?;
             let length = first_length.get_or_init(|| vector::norm(&result));
             vector::scale(length.recip(), &mut result);
-            Ok(result)
+            Ok::<_, Halt>(result)
         };
         let system = System {
             precondition: Some(&normalised),
-            ..system::<O, P, F, H>(at, &multiply)
+            ..System::new::<H, F>(problem, at)?
         };
-        Ok(self.0.solve(problem, &system)?.into_step(at.scale))
+        or_end(|| Ok(self.0.solve(problem, &system)?.into_step(at.scale)))
     }
 
     fn restart(&mut self) {
@@ -151,9 +141,15 @@ impl<H> NegativeCurvature<H> {
 fn hidden_descent<O, P: Vector<F>, F: ArgminFloat>(
     problem: &mut Problem<O>,
     system: &System<O, P>,
+    calls: u64,
 ) -> Result<Solve<P>, Error> {
     let tolerance = vector::epsilon::<F>().sqrt();
-    system.solve(problem, &vector::irregular(system.at.param, 0), tolerance)
+    system.solve(
+        problem,
+        &vector::irregular(system.at.param, 0),
+        tolerance,
+        calls,
+    )
 }
 
 impl<O, P, F, H> StepRule<O, P, F> for NegativeCurvature<H>
@@ -163,11 +159,10 @@ where
     F: ArgminFloat,
 {
     fn propose(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
-        let multiply = H::operator(problem, at)?;
-        let system = system::<O, P, F, H>(at, &multiply);
+        let system = System::new::<H, F>(problem, at)?;
         let mut newton = self.newton.solve(problem, &system)?;
         let descent = match newton.descent.take() {
-            None => hidden_descent(problem, &system)?.descent,
+            None => hidden_descent(problem, &system, at.allowance / BUDGET_DIVISOR)?.descent,
             found => found,
         };
         let Some(descent) = descent else {
@@ -180,30 +175,29 @@ where
             tangent_length: at.tangent_length.unwrap_or(at.scale),
             bend: vector::scaled(-(at.size() / length).copysign(slope), &descent),
         };
-        Ok(Step {
-            form,
-            wants_exact: true,
-        })
+        Ok(form.step().with_exact_search())
     }
 
     fn restart(&mut self) {
         StepRule::<O, P, F>::restart(&mut self.newton);
     }
 
+    /// A point that the budget leaves in doubt counts as a saddle. The budget is then spent, which
+    /// ends the run.
     fn is_saddle(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<bool, Error> {
-        let budget_spent = || {
-            let cause =
-                format_args!("too little of it is left to tell a minimum from a saddle point");
-            Stop::new(Outcome::BudgetSpent, cause).into()
-        };
         if at.allowance == 0 {
-            return Err(budget_spent());
+            return Ok(true);
         }
-        let multiply = H::operator(problem, at)?;
-        let found = hidden_descent(problem, &system::<O, P, F, H>(at, &multiply))?;
-        match found.is_cut_short {
-            true => Err(budget_spent()),
-            false => Ok(found.descent.is_some()),
-        }
+        let before = counted_by_argmin(problem);
+        // A variable may lie on its bound with nothing to press it there.
+        let system = System {
+            mask: None,
+            ..System::new::<H, F>(problem, at)?
+        };
+        let calls = at
+            .allowance
+            .saturating_sub(counted_by_argmin(problem) - before);
+        let found = hidden_descent(problem, &system, calls)?;
+        Ok(found.is_cut_short || found.descent.is_some())
     }
 }

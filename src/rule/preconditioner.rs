@@ -2,7 +2,7 @@
 
 use argmin::core::{ArgminFloat, Error, Problem};
 
-use super::Iterate;
+use super::{Form, Iterate, Step};
 use crate::stop::{Outcome, Stop};
 use crate::vector::{self, Vector};
 
@@ -55,31 +55,58 @@ pub(super) fn solve<O: Preconditioner<Param = P>, P>(
     problem.problem("preconditioner_count", |problem| problem.precondition(x, v))
 }
 
+/// Why a rule breaks off.
+pub(super) enum Halt {
+    /// The problem's own error, which is passed on.
+    Error(Error),
+    /// The run ends, with its best point.
+    End(Stop),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+/// The step that `propose` makes, or one that ends the run.
+pub(super) fn or_end<'a, P: Clone>(
+    propose: impl FnOnce() -> Result<Step<'a, P>, Halt>,
+) -> Result<Step<'a, P>, Error> {
+    propose().or_else(|halt| match halt {
+        Halt::Error(error) => Err(error),
+        Halt::End(stop) => Ok(Form::End(Box::new(stop)).step()),
+    })
+}
+
 /// `M⁻¹v` in the free variables. A part of a positive definite matrix is positive definite too.
 pub(super) fn precondition<O, P, F>(
     problem: &mut Problem<O>,
     at: &Iterate<P>,
     v: &P,
-) -> Result<P, Error>
+) -> Result<P, Halt>
 where
     O: Preconditioner<Param = P>,
     P: Vector<F>,
     F: ArgminFloat,
 {
-    let free = at.domain.map(|domain| domain.free((at.param, at.gradient)));
+    let free = at.free();
     let restricted = free.as_ref().map(|free| v.mul(free));
     let (unit, length) = vector::unit(restricted.as_ref().unwrap_or(v));
     if vector::norm(&unit) == 0.0 {
         return Ok(unit);
     }
 
-    let fault = |measured: std::fmt::Arguments| Stop::new(Outcome::BadPreconditioner, measured);
+    let fault =
+        |measured: std::fmt::Arguments| Halt::End(Stop::new(Outcome::BadPreconditioner, measured));
     let result = solve(problem, at.param, &unit)?;
     let mut result = vector::admit("its result", result, (at.param, at.dimension))
         .map_err(|error| fault(format_args!("{error}")))?;
     let (product, norm) = vector::dot_and_norm(&unit, &result);
     if !(product > 0.0 && norm.is_finite()) {
-        return Err(fault(format_args!("a unit vector v has vᵀM⁻¹v = {product:.2e}")).into());
+        return Err(fault(format_args!(
+            "a unit vector v has vᵀM⁻¹v = {product:.2e}"
+        )));
     }
     free.iter()
         .for_each(|free| vector::multiply(&mut result, free));
@@ -91,11 +118,8 @@ where
 pub(super) fn first_step<'a, P: Vector<F>, F: ArgminFloat>(
     at: &Iterate<P>,
     preconditioned_gradient: &P,
-) -> super::Step<'a, P> {
+) -> Step<'a, P> {
     let direction = vector::unit(preconditioned_gradient).0;
-    super::Step::new(vector::scaled(
-        -at.scale * at.secant.gradient_norm,
-        &direction,
-    ))
-    .with_exact_search()
+    let length = at.scale * at.secant.gradient_norm;
+    Step::own(vector::scaled(-length, &direction)).with_exact_search()
 }

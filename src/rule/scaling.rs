@@ -62,14 +62,30 @@ impl<'a, P> Scaling<'a, P> {
 
 impl<P> Iterate<'_, P> {
     /// This iterate in the variables `x/√D`, if there is a scaling. It takes a pass over the vectors.
-    pub(crate) fn scaled(&self) -> Option<Scaled> {
+    pub(super) fn scaled(&self) -> Option<Scaled> {
         let scaling = self.scaling.as_ref()?;
         (scaling.measure)(self, scaling.diagonal)
+    }
+
+    /// A step along `−D·g`, or `−g` without a scaling, where there is nothing better to go on.
+    pub(crate) fn steepest_descent<'s>(&self) -> Step<'s, P>
+    where
+        P: Clone,
+    {
+        let Some(scaled) = self.scaled() else {
+            return Step::steepest_descent(self.scale);
+        };
+        let first = match scaled.leverage {
+            0.0 => scaled.downhill.norm.recip(),
+            leverage => FIRST_STEP * leverage / -scaled.downhill.slope,
+        };
+        let scale = measured_scale(&scaled.secant).unwrap_or(first);
+        scaled.heavy_ball(scale, 0.0).with_exact_search()
     }
 }
 
 /// An iterate in the variables `x/√D`.
-pub(crate) struct Scaled {
+pub(super) struct Scaled {
     pub secant: Secant,
     /// `−D·g`, in the problem's own variables.
     downhill: Direction,
@@ -134,15 +150,5 @@ impl Scaled {
             downhill,
         }
         .step()
-    }
-
-    /// A step along `−D·g`, where there is nothing better to go on.
-    pub fn steepest_descent<'a, P: Clone>(&self) -> Step<'a, P> {
-        let first = match self.leverage {
-            0.0 => self.downhill.norm.recip(),
-            leverage => FIRST_STEP * leverage / -self.downhill.slope,
-        };
-        let scale = measured_scale(&self.secant).unwrap_or(first);
-        self.heavy_ball(scale, 0.0).with_exact_search()
     }
 }

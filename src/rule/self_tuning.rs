@@ -2,7 +2,7 @@
 
 use argmin::core::{ArgminFloat, Error, Problem};
 
-use super::preconditioner::{first_step, precondition, solve};
+use super::preconditioner::{first_step, or_end, precondition, solve};
 use super::{Iterate, Preconditioned, Preconditioner, Step, StepRule};
 use crate::probe::Preconditioning;
 use crate::secant::Secant;
@@ -48,7 +48,6 @@ impl SelfTuning {
     }
 
     /// α and β for the step after `secant`, and whether to search exactly. `None` is a restart.
-    #[inline(always)]
     fn coefficients(&mut self, secant: &Secant) -> Option<([f64; 2], bool)> {
         let scale = secant.scale()?;
         let jump = self
@@ -75,16 +74,13 @@ impl<O, P: Clone, F> StepRule<O, P, F> for SelfTuning {
     fn propose(&mut self, _: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
         let scaled = at.scaled();
         let secant = scaled.as_ref().map_or(&at.secant, |scaled| &scaled.secant);
-        let Some(([alpha, beta], wants_exact)) = self.coefficients(secant) else {
-            return Ok(scaled.map_or(Step::steepest_descent(at.scale), |it| it.steepest_descent()));
+        let Some(([alpha, beta], is_exact)) = self.coefficients(secant) else {
+            return Ok(at.steepest_descent());
         };
         let step = scaled.map_or(Step::heavy_ball(alpha, beta), |it| {
             it.heavy_ball(alpha, beta)
         });
-        Ok(Step {
-            wants_exact,
-            ..step
-        })
+        Ok(step.exact_if(is_exact))
     }
 
     fn restart(&mut self) {
@@ -100,27 +96,25 @@ where
     F: ArgminFloat,
 {
     fn propose(&mut self, problem: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
-        let mut step = precondition(problem, at, at.gradient)?;
-        let Some((x0, g0)) = at.previous() else {
-            return Ok(first_step(at, &step));
-        };
-        let (g, g_norm) = vector::unit(at.gradient);
-        let y = vector::unit(&at.gradient.sub(g0)).0;
-        let (gg, gy) = (dot(&g, &step) / g_norm, dot(&y, &step) / g_norm);
-        let yy = dot(&y, &precondition(problem, at, &y)?);
-        // `pᵀMp` is unknown, but it cancels from α and β. This is the least that it can be.
-        let pp = at.secant.cos_py.powi(2) / yy;
-        let secant = at.secant.preconditioned([gg, pp, yy, gy]);
-        let Some(([alpha, beta], wants_exact)) = self.0.coefficients(&secant) else {
-            return Ok(match secant.scale() {
-                Some(scale) => Step::new(vector::scaled(-scale, &step)).with_exact_search(),
-                None => first_step(at, &step),
-            });
-        };
-        vector::blend(-alpha, &mut step, beta, &at.param.sub(x0));
-        Ok(Step {
-            wants_exact,
-            ..Step::new(step)
+        or_end(|| {
+            let mut step = precondition(problem, at, at.gradient)?;
+            let Some((x0, g0)) = at.previous() else {
+                return Ok(first_step(at, &step));
+            };
+            let (g, g_norm) = vector::unit(at.gradient);
+            let y = vector::unit(&at.gradient.sub(g0)).0;
+            let (gg, gy) = (dot(&g, &step) / g_norm, dot(&y, &step) / g_norm);
+            let yy = dot(&y, &precondition(problem, at, &y)?);
+            // `pᵀMp` is unknown, but it cancels from α and β. This is the least that it can be.
+            let pp = at.secant.cos_py.powi(2) / yy;
+            let secant = at.secant.preconditioned([gg, pp, yy, gy]);
+            let ([alpha, beta], is_exact) = match (self.0.coefficients(&secant), secant.scale()) {
+                (Some(coefficients), _) => coefficients,
+                (None, Some(scale)) => ([scale, 0.0], true),
+                (None, None) => return Ok(first_step(at, &step)),
+            };
+            vector::blend(-alpha, &mut step, beta, &at.param.sub(x0));
+            Ok(Step::own(step).exact_if(is_exact))
         })
     }
 

@@ -8,6 +8,9 @@ use crate::objective::{CALLS_PER_POINT, Objective};
 use crate::secant::Secant;
 use crate::vector::{self, Vector, wide};
 
+/// The trials in a row at the origin that end a search. One is not enough: a curve may pass through it.
+const COLLAPSED: u64 = 2;
+
 /// A point that was tried.
 #[derive(Debug)]
 pub(crate) struct Trial<P> {
@@ -57,11 +60,6 @@ where
         }
     }
 
-    /// Whether bounds or a penalty project the trials.
-    pub fn is_projected(&self) -> bool {
-        self.objective.domain.is_some()
-    }
-
     /// Whether a gradient can tell what rounding hides in the costs.
     pub fn has_gradient(&self) -> bool {
         self.objective.has_gradient()
@@ -76,9 +74,9 @@ where
         self.unmoved == 0
     }
 
-    /// Whether backtracking has reached the origin. Once is not enough: a curve may pass through it.
+    /// Whether backtracking has reached the origin.
     pub fn has_collapsed(&self) -> bool {
-        self.unmoved >= 2
+        self.unmoved >= COLLAPSED
     }
 
     /// Whether there is room for one more trial and its gradient.
@@ -115,7 +113,10 @@ where
         let (path, mut chord) = (self.path, self.path.chord(position));
         self.count += 1;
         let mut cost = f64::NAN;
-        if path.origin_norm + chord.norm < wide(F::max_value()) {
+        // Without a gradient nothing can show a gain that is under the noise of the cost.
+        let promise = chord.slope.abs().max(path.predicted_decrease(position));
+        let is_futile = promise < self.objective.noise();
+        if !is_futile && path.origin_norm + chord.norm < wide(F::max_value()) {
             let projected = self.visit(position);
             chord.slope = projected.unwrap_or(chord.slope);
             if projected.is_none_or(|slope| slope <= 0.0 && slope != useless_slope) {
@@ -123,7 +124,11 @@ where
             }
         }
         let moved = cost != self.costs.current || !vector::are_equal(self.point, path.curve.origin);
-        self.unmoved = if moved { 0 } else { self.unmoved + 1 };
+        self.unmoved = match () {
+            () if is_futile => COLLAPSED,
+            () if moved => 0,
+            () => self.unmoved + 1,
+        };
         let cost = if cost.is_finite() { cost } else { f64::NAN };
         Ok(Trial {
             position,

@@ -33,11 +33,12 @@ const MAX_STRETCH: f64 = 10.0;
 /// An exact search corrects any step that is further than this share from the model's minimum.
 const EXACT_TOLERANCE: f64 = 0.1;
 /// After a step that fell short, one that falls this much short again is on a slope that keeps
-/// flattening, such as `x⁴` or `eˣ`, where the model always stops too early.
-const DOUBLING_THRESHOLD: f64 = 1.2;
+/// flattening, such as `x⁴` or `eˣ`, where the model always stops too early. Those two give 1.6
+/// and 1.8.
+const DOUBLING_THRESHOLD: f64 = 1.4;
 /// A step that bounds have cut to this share of its slope is stretched at once, for the variables
 /// that are still free have further to go,
-const CLAMPED: f64 = 0.9;
+const CLAMPED: f64 = 0.5;
 /// unless the model puts the minimum nearer than this many steps.
 const CLAMPED_THRESHOLD: f64 = 1.5;
 /// It is stretched by this, for the bounds keep it from going far.
@@ -163,7 +164,7 @@ where
             && best.gradient.is_none();
         while best.slope < 0.0 && self.trials.may_continue(MAX_TRIALS) {
             let fraction = minimising_fraction(&best);
-            let is_clamped = self.trials.is_projected()
+            let is_clamped = best.gradient.is_none()
                 && best.slope > CLAMPED * self.trials.path.chord(best.position).slope
                 && fraction > CLAMPED_THRESHOLD;
             let is_short = is_clamped || is_doubling || fraction > STRETCH_THRESHOLD;

@@ -208,11 +208,18 @@ where
         let at = self
             .run
             .iterate(&self.objective, self.state, self.settings)?;
-        let goes_on = has_moved || self.objective.allowance() < CALLS_PER_POINT;
-        match self.objective.lend(|problem| rule.is_saddle(problem, &at)) {
-            Ok(is_saddle) => Ok(stop.filter(|_| !(is_saddle && goes_on))),
-            Err(error) => error.downcast::<Stop>().map(Some),
+        let is_saddle = self
+            .objective
+            .lend(|problem| rule.is_saddle(problem, &at))?;
+        let mut goes_on = has_moved && self.run.watchdog.idle_steps == 0;
+        if is_saddle && !goes_on && self.objective.allowance() >= CALLS_PER_POINT {
+            // Bounds or the budget may have kept the rule from its way down.
+            let ceiling = self.run.costs.current - self.run.costs.resolution::<F>();
+            self.examine(true, rule.preconditioning())?;
+            goes_on = self.run.costs.current < ceiling;
         }
+        goes_on |= self.objective.allowance() < CALLS_PER_POINT;
+        Ok(stop.filter(|_| !(is_saddle && goes_on)))
     }
 
     pub fn gradient_not_finite(&self) -> Result<Stop, Error> {

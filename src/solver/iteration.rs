@@ -60,15 +60,17 @@ where
         let at = self
             .run
             .iterate(&self.objective, self.state, self.settings)?;
-        let mut step = match self.objective.lend(|problem| rule.propose(problem, &at)) {
-            Ok(step) => step,
-            Err(error) => return error.downcast::<Stop>().map(Some),
-        };
+        let mut step = self.objective.lend(|problem| rule.propose(problem, &at))?;
+        if let Form::End(stop) = step.form {
+            return Ok(Some(*stop));
+        }
         let is_overruled =
             self.run.gradient_step.is_due() && self.settings.search.demands_progress();
         if is_overruled {
             step = Step::steepest_descent(at.scale);
         }
+        // Forward differences are not worth a second search: the stop test takes central ones.
+        let by_differences = (self.objective.axes.is_central).then(|| at.steepest_descent());
 
         // The rule was the last to need the previous gradient, so the trials can have its buffer.
         let mut point = match self.state.prev_grad.take() {
@@ -76,13 +78,12 @@ where
             None => current(self.state)?.0.clone(),
         };
         let mut accepted = self.search(family, &step, &mut point)?;
-        self.report.is_pure = !is_overruled
-            && accepted
-                .as_ref()
-                .is_some_and(|trial| trial.position.is_end());
+        self.report.is_pure =
+            !is_overruled && accepted.as_ref().is_some_and(|it| it.position.is_end());
 
         // If that fails, restart along the gradient, and then once more with a fresh scale.
-        if accepted.is_none() {
+        // Differences are as likely to be at fault as the rule, which then keeps what it knows.
+        if accepted.is_none() && self.objective.has_gradient() {
             rule.restart();
             for scale in [self.run.gradient_step.scale, first_scale(&self.run.secant)] {
                 self.run.gradient_step.scale = scale;
@@ -91,11 +92,15 @@ where
                     break;
                 }
             }
+        } else if let (None, Some(step)) = (&accepted, by_differences) {
+            accepted = self.search(family, &step, &mut point)?;
+            accepted.iter().for_each(|_| rule.restart());
         }
 
         let Some(trial) = accepted else {
             drop(point);
             state::stay(self.state);
+            self.run.secant = self.run.secant.without_step();
             return self.test(rule, false);
         };
         match self.arrive(point, trial.cost, trial.gradient)? {

@@ -92,13 +92,4 @@ impl Stop {
     }
 }
 
-/// A rule of this crate ends a run by returning its stop as an error, which the solver catches.
-impl std::error::Error for Stop {}
-
-impl std::fmt::Display for Stop {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.write_str(&self.message)
-    }
-}
-
 const NOT_PROVEN: &str = " The gradient has not passed its test; lower this tolerance to go on.";

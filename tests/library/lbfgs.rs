@@ -141,6 +141,11 @@ fn compare_with(
         .unwrap()
         .with_diagonal(diagonal)
         .with_conjugation(conjugate);
+    let boldness = if diagonal && start.len() <= 10 {
+        3.0
+    } else {
+        1.0
+    };
     let (mut textbook, mut tally, mut at) = (Textbook::default(), Tally::default(), None);
     for event in events(problem, rule, start) {
         match event {
@@ -156,7 +161,7 @@ fn compare_with(
             Event::End(end) => {
                 let (x, g) = at.as_ref().unwrap();
                 let [scalar, diagonal] = [&textbook.scalar, &textbook.diagonal].map(|initial| {
-                    let s = textbook.step(g, initial);
+                    let s = textbook.step(g, &scaled(boldness, initial));
                     let error = norm(&difference(&difference(&end, x), &s));
                     // `x + s` has lost the digits of `s` below those of `x`.
                     (error - f64::EPSILON * norm(x)) / norm(&s)

@@ -215,3 +215,20 @@ fn a_hessian_of_nans_only_slows_the_run() {
         1e-9,
     );
 }
+
+#[test]
+fn negative_curvature_leaves_a_bound_that_nothing_presses_on() -> Fallible {
+    let well = Function::separable(|_, x| {
+        [
+            x.powi(4) - x * x,
+            4.0 * x.powi(3) - 2.0 * x,
+            12.0 * x * x - 2.0,
+        ]
+    });
+    let solver = CurveDescent::new(NegativeCurvature::new(hessian::Matrix))
+        .with_tolerance_grad(1e-8)?
+        .with_uniform_bounds(0.0, f64::INFINITY)?;
+    let result = solve(&well, solver, &[0.0]);
+    assert_near(minimiser(&result), &[0.5_f64.sqrt()], 1e-8);
+    Ok(())
+}

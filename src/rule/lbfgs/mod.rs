@@ -8,10 +8,12 @@ pub(crate) mod precision;
 pub(crate) mod sweeps;
 pub(crate) mod two_loop;
 
+use std::borrow::Cow;
+
 use argmin::core::{ArgminFloat, Error, Problem};
 
-use super::preconditioner::{first_step, precondition, solve};
-use super::{Iterate, Preconditioned, Preconditioner, Step, StepRule};
+use super::preconditioner::{first_step, or_end, precondition, solve};
+use super::{Form, Iterate, Preconditioned, Preconditioner, Step, StepRule};
 use crate::error::invalid;
 use crate::probe::Preconditioning;
 use crate::secant::Secant;
@@ -32,6 +34,11 @@ const MAX_MEMORY: usize = 60;
 /// and this many bytes in `f64`.
 const MAX_BYTES: usize = 256 * 1024;
 
+/// BFGS soon corrects an initial matrix that is too large, but is slow to grow one that is too small.
+/// So with few enough variables for the first memory to span them, it starts this much larger. With
+/// more, most of the excess would never be corrected.
+const BOLDNESS: f64 = 3.0;
+
 /// The L-BFGS step `s = −H·g`, where `H` is built from the last few steps and their changes of
 /// gradient.
 ///
@@ -40,7 +47,7 @@ const MAX_BYTES: usize = 256 * 1024;
 /// - Where the cost looks quadratic, each pair is made conjugate to the one before.
 /// - `H` starts from a diagonal matrix for as long as that predicts the steps better than a
 ///   multiple of the identity. A start that tells the variables' sizes, such as (500, 0.0001),
-///   replaces the identity by `diag(xᵢ²)`.
+///   replaces the identity by `diag(xᵢ²)`. With up to 10 variables, either is taken three times as large.
 ///
 /// ```
 /// use argmin_curve_search::{CurveDescent, Lbfgs};
@@ -70,17 +77,14 @@ impl Options {
         Some(at.scaling.as_ref().filter(|_| self.diagonal)?.diagonal)
     }
 
-    /// The number of pairs to keep. n pairs already span the space, so a tiny problem starts with
-    /// fewer.
+    /// The number of pairs to keep. n pairs span the space, and more than 2n repay no time.
     fn memory<P>(&self, at: &Iterate<P>) -> usize {
         self.memory.unwrap_or_else(|| {
-            let first = FIRST_MEMORY.min(2 * at.dimension);
-            if at.index <= LONG_RUN {
-                return first;
-            }
             let most = MAX_MEMORY.min(MAX_BYTES / (2 * size_of::<f64>() * at.dimension));
-            let growth = (at.index - LONG_RUN).min(MAX_MEMORY as u64) as usize;
-            first.max(most.min(first + growth))
+            let growth = at.index.saturating_sub(LONG_RUN).min(MAX_MEMORY as u64) as usize;
+            (FIRST_MEMORY + growth)
+                .min(most.max(FIRST_MEMORY))
+                .min(2 * at.dimension)
         })
     }
 }
@@ -92,8 +96,8 @@ impl<P> Default for Lbfgs<P> {
 }
 
 impl<P> Lbfgs<P> {
-    /// The rule with the diagonal, the conjugation, and 10 pairs (2n for n < 5 variables). In a
-    /// long run the memory grows, to at most 60 pairs and 256 KiB, so not at all from 1,500 variables.
+    /// The rule with the diagonal, the conjugation, and 10 pairs. In a long run the memory grows,
+    /// to at most 60 pairs and 256 KiB, so not at all from 1,500 variables. It never exceeds 2n.
     pub fn new() -> Self {
         Self {
             options: Options {
@@ -165,6 +169,10 @@ impl<P> Lbfgs<P> {
                 scaling: options.scaling(at),
                 options,
                 memory: options.memory(at),
+                boldness: match options.diagonal && at.dimension <= FIRST_MEMORY {
+                    true => BOLDNESS,
+                    false => 1.0,
+                },
                 is_consecutive,
             };
             let history = self.history.get_or_insert_with(empty);
@@ -178,12 +186,14 @@ impl<O, P: Vector<F>, F: ArgminFloat> StepRule<O, P, F> for Lbfgs<P> {
     fn propose(&mut self, _: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
         self.update(at, self.options, || History::new(at.param))?;
         let Some(history) = &mut self.history else {
-            let scaled = self.options.diagonal.then(|| at.scaled()).flatten();
-            return Ok(scaled.map_or(Step::steepest_descent(at.scale), |it| it.steepest_descent()));
+            return Ok(match self.options.diagonal {
+                true => at.steepest_descent(),
+                false => Step::steepest_descent(at.scale),
+            });
         };
         let step = self.step.get_or_insert_with(|| at.param.clone());
         history.apply(at, self.options.scaling(at), step);
-        Ok(Step::borrowed(step))
+        Ok(Form::Vector(Cow::Borrowed(step)).step())
     }
 
     fn restart(&mut self) {
@@ -207,21 +217,20 @@ where
             ..rule.options
         };
         rule.update(at, options, || History::Generic(TwoLoop::default()))?;
-        if let Some(History::Generic(history)) = &rule.history
-            && let Some(newest) = history.pairs.front()
-            && let squares = vector::dot(&newest.y, &precondition(problem, at, &newest.y)?)
-            && squares > 0.0
-        {
-            let (q, weights) = history.first_loop(at.gradient);
-            let r = vector::scaled(
-                newest.scalars.scale(squares),
-                &precondition(problem, at, &q)?,
-            );
-            return Ok(Step::borrowed(
-                rule.step.insert(history.second_loop(r, &weights)),
-            ));
-        }
-        Ok(first_step(at, &precondition(problem, at, at.gradient)?))
+        or_end(|| {
+            if let Some(History::Generic(history)) = &rule.history
+                && let Some(newest) = history.pairs.front()
+                && let squares = vector::dot(&newest.y, &precondition(problem, at, &newest.y)?)
+                && squares > 0.0
+            {
+                let (q, weights) = history.first_loop(at.gradient);
+                let mut r = precondition(problem, at, &q)?;
+                vector::scale(newest.scalars.scale(squares), &mut r);
+                let step = rule.step.insert(history.second_loop(r, &weights));
+                return Ok(Form::Vector(Cow::Borrowed(step)).step());
+            }
+            Ok(first_step(at, &precondition(problem, at, at.gradient)?))
+        })
     }
 
     fn restart(&mut self) {
@@ -240,6 +249,8 @@ pub(crate) struct Lesson<'a> {
     options: Options,
     /// The number of pairs to keep.
     memory: usize,
+    /// The initial matrix's scale over the pair's `pᵀy / yᵀy`.
+    boldness: f64,
     /// Whether the pair's first gradient was the last vector that `H` was applied to.
     is_consecutive: bool,
 }

@@ -70,6 +70,11 @@ pub(crate) struct Diagonal<V> {
 }
 
 impl<V> Diagonal<V> {
+    pub fn new(entries: V) -> Self {
+        let score = 0.0;
+        Self { entries, score }
+    }
+
     /// The entries, if they are to be used.
     pub fn if_useful(&self) -> Option<&V> {
         (self.score >= 0.0).then_some(&self.entries)

@@ -25,7 +25,7 @@ pub(crate) struct Sweeps<T> {
     /// Newest first.
     pub columns: Vec<Column<T>>,
     pub diagonal: Option<Diagonal<Vec<T>>>,
-    /// The newest pair's `pᵀy / yᵀy`.
+    /// The scale of the initial matrix, from the newest pair.
     pub scale: f64,
     /// The largest recent factor between the curvatures of two pairs in a row.
     pub jump: f64,
@@ -102,22 +102,16 @@ impl<T: ArgminFloat + Default> Sweeps<T> {
         let (correction, squares) = corrected.unwrap_or((0.0, [1.0, 1.0]));
 
         self.pending = Some([secant.change_norm, correction]);
-        self.scale = new.scalars.scale(squares[1]);
+        self.scale = lesson.boldness * new.scalars.scale(squares[1]);
         if options.diagonal {
             // The scaling takes the place of the identity: as the first diagonal, and as its rival.
-            let first = || Diagonal {
-                entries: match scaling {
-                    Some(d) => {
-                        let weight = new.squares_in(d)[1];
-                        d.iter().map(|d| narrow(weight / d)).collect()
-                    }
-                    None => vec![T::one(); new.p.len()],
-                },
-                score: 0.0,
+            let [pp, ydy, _] = scaling.map_or([squares[0], squares[1], 0.0], |d| new.squares_in(d));
+            let first = || match scaling {
+                Some(d) => d.iter().map(|d| narrow(ydy / d)).collect(),
+                None => vec![T::one(); new.p.len()],
             };
-            let diagonal = self.diagonal.get_or_insert_with(first);
-            let rival = scaling.map_or(squares, |d| new.squares_in(d));
-            new.update_diagonal(diagonal, squares[1], rival);
+            let diagonal = self.diagonal.get_or_insert_with(|| Diagonal::new(first()));
+            new.update_diagonal(diagonal, squares[1], [pp, ydy]);
         }
     }
 
@@ -200,14 +194,11 @@ impl<T: ArgminFloat + Default> Sweeps<T> {
         let (pairs, to_unit) = (self.columns.as_mut_slice(), v_norm.recip());
         let diagonal = self.diagonal.as_ref().and_then(Diagonal::if_useful);
         let diagonal = diagonal.map(Vec::as_slice);
-        // `γ·D` with `γ = pᵀy / yᵀDy`, over the scale.
-        let scaling = scaling
-            .filter(|_| diagonal.is_none())
-            .zip(pairs.first())
-            .map(|(d, newest)| {
-                let Scalars { curvature, ratio } = newest.scalars;
-                (d, ratio * curvature / newest.squares_in(d)[1] / self.scale)
-            });
+        let rival = scaling.filter(|_| diagonal.is_none()).zip(pairs.first());
+        let scaling = rival.map(|(d, newest)| {
+            let [_, ydy, yy] = newest.squares_in(d);
+            (d, yy / ydy)
+        });
         sweep!(at in 0..v.len(), by 32, {
             let mut r = (at.load(v) * to_unit).cast();
             for pair in &*pairs {
@@ -290,13 +281,14 @@ impl<T: ArgminFloat> Column<T> {
         Some((weights[1], squares))
     }
 
-    /// `pᵀD⁻¹p` and `yᵀDy`.
-    fn squares_in(&self, d: &[f64]) -> [f64; 2] {
+    /// `pᵀD⁻¹p`, `yᵀDy` and `yᵀy`.
+    fn squares_in(&self, d: &[f64]) -> [f64; 3] {
         let (p, y) = (self.p.as_slice(), self.y.as_slice());
-        sweep!(at in 0..p.len(), by 16, summing [pp, yy], {
+        sweep!(at in 0..p.len(), by 4, summing [pp, ydy, yy], {
             let (d, p, y) = (at.load(d), at.load(p), at.load(y));
             pp += p * p / d;
-            yy += y * y * d;
+            ydy += y * y * d;
+            yy += y * y;
         })
     }
 

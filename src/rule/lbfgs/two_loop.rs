@@ -24,7 +24,7 @@ pub(crate) struct Pair<P> {
 pub(crate) struct TwoLoop<P> {
     /// Newest first.
     pub pairs: VecDeque<Pair<P>>,
-    /// The newest pair's `pᵀy / yᵀy`.
+    /// The scale of the initial matrix, from the newest pair.
     pub scale: f64,
     /// With its inverse beside it, for there is no division here.
     pub diagonal: Option<Diagonal<[P; 2]>>,
@@ -63,11 +63,7 @@ impl<P> TwoLoop<P> {
         let mut y = scaled(secant.change_norm.recip(), y);
         let mut scalars = Scalars::of(secant);
         if self.pairs.is_empty() && options.diagonal && Operation::Product.check(&p).is_ok() {
-            let entries = [vector::ones(&p), vector::ones(&p)];
-            self.diagonal = Some(Diagonal {
-                entries,
-                score: 0.0,
-            });
+            self.diagonal = Some(Diagonal::new([vector::ones(&p), vector::ones(&p)]));
         }
         self.pairs.truncate(lesson.memory - 1);
         let mut squares = [1.0, 1.0];
@@ -79,7 +75,7 @@ impl<P> TwoLoop<P> {
             blend(1.0, &mut y, -weights[1], &last.y);
             squares = [dot(&p, &p), dot(&y, &y)];
         }
-        self.scale = scalars.scale(squares[1]);
+        self.scale = lesson.boldness * scalars.scale(squares[1]);
         if let Some(diagonal) = &mut self.diagonal {
             update_diagonal(diagonal, (&p, &y), squares);
         }
