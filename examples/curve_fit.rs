@@ -4,8 +4,8 @@
 //! Reference Datasets for nonlinear regression: D. Misra, NIST (1978), "Dental Research
 //! Monomolecular Adsorption Study". Its two parameters are almost six orders of magnitude apart.
 
-use argmin::core::{CostFunction, Error, Executor, State};
-use argmin_curve_search::{CurveDescent, FiniteDifferences};
+use argmin::core::{Error, Executor, State};
+use argmin_curve_search::{CostOnly, CurveDescent};
 
 const PRESSURES: [f64; 14] = [
     77.6, 114.9, 141.1, 190.8, 239.9, 289.0, 332.8, 378.4, 434.8, 477.3, 536.8, 593.1, 689.1, 760.0,
@@ -22,34 +22,25 @@ const CERTIFIED: [(&str, f64); 3] = [
 ];
 
 /// The sum of squared residuals of `volume = b1·(1 − exp(−b2·pressure))`.
-struct Adsorption;
-
-impl CostFunction for Adsorption {
-    type Param = Vec<f64>;
-    type Output = f64;
-
-    fn cost(&self, b: &Vec<f64>) -> Result<f64, Error> {
-        let model = PRESSURES.map(|pressure| -b[0] * (-b[1] * pressure).exp_m1());
-        Ok(model
-            .iter()
-            .zip(VOLUMES)
-            .map(|(model, volume)| (model - volume).powi(2))
-            .sum())
-    }
+fn sum_of_squares(b: &[f64]) -> f64 {
+    let model = PRESSURES.map(|pressure| -b[0] * (-b[1] * pressure).exp_m1());
+    let residuals = model
+        .iter()
+        .zip(VOLUMES)
+        .map(|(model, volume)| model - volume);
+    residuals.map(|residual| residual * residual).sum()
 }
 
 fn main() -> Result<(), Error> {
-    let result = Executor::new(
-        FiniteDifferences::central(Adsorption),
-        CurveDescent::lbfgs(),
-    )
-    .configure(|state| state.param(START.to_vec()))
-    .run()?;
+    let problem = CostOnly::new(|b: &Vec<f64>| Ok(sum_of_squares(b)));
+    let result = Executor::new(problem, CurveDescent::lbfgs().without_gradient())
+        .configure(|state| state.param(START.to_vec()))
+        .run()?;
     let state = result.state();
     println!(
-        "{} after {} iterations",
+        "{} after {} costs",
         state.get_termination_status(),
-        state.get_iter()
+        result.problem.counts["cost_count"]
     );
 
     let b = state.get_best_param().expect("a run has a best point");

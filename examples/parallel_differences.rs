@@ -1,12 +1,12 @@
-//! Finite differences of an expensive cost, on one thread and on all of them.
+//! An expensive cost without a gradient, with its differences on one thread and on all of them.
 //!
 //! Run it with `--features rayon`.
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use argmin::core::{CostFunction, Error, Executor, Gradient};
-use argmin_curve_search::{CurveDescent, FiniteDifferences};
+use argmin::core::{CostFunction, Error, Executor, IterState, Solver};
+use argmin_curve_search::CurveDescent;
 
 const VARIABLES: usize = 20;
 
@@ -31,38 +31,29 @@ impl CostFunction for Simulation {
     }
 }
 
-/// Returns the problem, the bits of its minimiser and the seconds that the run took.
-fn solve<O>(problem: O) -> Result<(O, Vec<u64>, f64), Error>
+/// Returns the minimiser and the seconds that the run took.
+fn solve<S>(name: &str, solver: S) -> Result<(Option<Vec<f64>>, f64), Error>
 where
-    O: CostFunction<Param = Vec<f64>, Output = f64>
-        + Gradient<Param = Vec<f64>, Gradient = Vec<f64>>,
+    S: Solver<Simulation, IterState<Vec<f64>, Vec<f64>, (), (), (), f64>>,
 {
     let start = Instant::now();
-    let result = Executor::new(problem, CurveDescent::lbfgs().with_tolerance_grad(1e-5)?)
+    let result = Executor::new(Simulation, solver)
         .configure(|state| state.param(vec![1.0; VARIABLES]))
         .run()?;
-    let seconds = start.elapsed().as_secs_f64();
-    let bits = result
-        .state
-        .best_param
-        .unwrap()
-        .into_iter()
-        .map(f64::to_bits);
-    Ok((result.problem.problem.unwrap(), bits.collect(), seconds))
+    let (seconds, costs) = (
+        start.elapsed().as_secs_f64(),
+        result.problem.counts["cost_count"],
+    );
+    println!("{name:<12} {seconds:.2} s, {costs} costs");
+    Ok((result.state.best_param, seconds))
 }
 
 fn main() -> Result<(), Error> {
-    let (serial, expected, alone) = solve(FiniteDifferences::central(Simulation))?;
-    let (parallel, found, shared) = solve(FiniteDifferences::central(Simulation).in_parallel())?;
-
-    println!(
-        "one thread:  {alone:.2} s, {} costs in differences",
-        serial.cost_count()
-    );
-    println!(
-        "all threads: {shared:.2} s, {} costs in differences",
-        parallel.cost_count()
-    );
+    let solver = CurveDescent::lbfgs()
+        .with_tolerance_grad(1e-5)?
+        .without_gradient();
+    let (expected, alone) = solve("one thread:", solver.clone())?;
+    let (found, shared) = solve("all threads:", solver.in_parallel())?;
     println!("speed-up:    {:.2}", alone / shared);
     assert_eq!(found, expected, "threads changed the result");
     Ok(())

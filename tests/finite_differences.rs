@@ -149,7 +149,7 @@ fn the_number_of_costs_is_as_documented() {
     for x in [-1.2, 0.0, 0.5, 1.0, 300.0] {
         assert_eq!(calls(bowl, vec![x; 100]), [101, 201], "at {x}");
     }
-    assert_eq!(calls(bowl, vec![2.0; 100]), [301, 301]);
+    assert_eq!(calls(bowl, vec![2.0; 100]), [401, 301]);
     let exact_fit = |x: &[f64]| x.iter().map(|x| (x - 2.0).powi(2)).sum();
     assert_eq!(calls(exact_fit, vec![2.0; 100]), [101, 301]);
     assert_eq!(calls(bowl, vec![1e-12; 100]), [501, 401]);

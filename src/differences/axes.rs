@@ -8,7 +8,7 @@ const ROUNDINGS: f64 = 16.0;
 /// Forward differences serve while each step gains this many times the noise, for each variable.
 const FORWARD_GAIN: f64 = 4e3;
 /// A search that takes more trials than this shows that the curvatures are stale.
-const USUAL_TRIALS: usize = 2;
+const USUAL_TRIALS: usize = 3;
 /// A line that was spaced for this many times the noise that it found may have taken the cost's
 /// shape for noise.
 const OVERESTIMATE: f64 = 10.0;

@@ -4,18 +4,17 @@ use std::ops::IndexMut;
 
 use argmin::core::{ArgminFloat, CostFunction, Error};
 
-use super::Stencil;
 use crate::vector::{narrow, wide};
 
 /// Takes the differences along one variable, given its index and the cost as a function of it.
-type Task<'a> = dyn Fn(usize, &mut dyn FnMut(f64) -> f64) -> Stencil + Sync + 'a;
+type Task<'a, T> = dyn Fn(usize, &mut dyn FnMut(f64) -> f64) -> T + Sync + 'a;
 
 /// A way to do a [`Job`] at a point: [`in_turn`] or [`in_parallel`]. The results are the same.
-pub(crate) type Sweep<O, P> = fn(&O, &P, &Job) -> Vec<(Stencil, Tally)>;
+pub(crate) type Sweep<O, P, T> = fn(&O, &P, &Job<T>) -> Vec<(T, Tally)>;
 
 /// The differences along all the variables.
-pub(crate) struct Job<'a> {
-    pub task: &'a Task<'a>,
+pub(crate) struct Job<'a, T> {
+    pub task: &'a Task<'a, T>,
     pub dimension: usize,
     /// The calls that each variable may take. Beyond them its costs are NaN.
     pub quota: u64,
@@ -31,16 +30,16 @@ pub(crate) struct Tally {
     pub is_cut_short: bool,
 }
 
-impl Job<'_> {
+impl<T> Job<'_, T> {
     /// Does the task for variable `i`, and leaves `point` as it was.
-    fn run<O, P, F>(&self, problem: &O, point: &mut P, i: usize) -> (Stencil, Tally)
+    fn run<O, P, F>(&self, problem: &O, point: &mut P, i: usize) -> (T, Tally)
     where
         O: CostFunction<Param = P, Output = F>,
         P: IndexMut<usize, Output = F>,
         F: ArgminFloat,
     {
         let (x, mut tally) = (point[i], Tally::default());
-        let stencil = (self.task)(i, &mut |value| {
+        let result = (self.task)(i, &mut |value| {
             tally.is_cut_short = tally.calls == self.quota;
             if tally.is_cut_short || self.has_failed(&tally) {
                 return f64::NAN;
@@ -52,7 +51,7 @@ impl Job<'_> {
             })
         });
         point[i] = x;
-        (stencil, tally)
+        (result, tally)
     }
 
     fn has_failed(&self, tally: &Tally) -> bool {
@@ -61,7 +60,7 @@ impl Job<'_> {
 }
 
 /// Does `job` for one variable after another, up to the first that fails.
-pub(crate) fn in_turn<O, P, F>(problem: &O, point: &P, job: &Job) -> Vec<(Stencil, Tally)>
+pub(crate) fn in_turn<O, P, F, T>(problem: &O, point: &P, job: &Job<T>) -> Vec<(T, Tally)>
 where
     O: CostFunction<Param = P, Output = F>,
     P: Clone + IndexMut<usize, Output = F>,
@@ -79,7 +78,7 @@ where
 
 /// Does `job` on rayon's threads.
 #[cfg(feature = "rayon")]
-pub(crate) fn in_parallel<O, P, F>(problem: &O, point: &P, job: &Job) -> Vec<(Stencil, Tally)>
+pub(crate) fn in_parallel<O, P, F, T: Send>(problem: &O, point: &P, job: &Job<T>) -> Vec<(T, Tally)>
 where
     O: CostFunction<Param = P, Output = F> + Sync,
     P: Clone + IndexMut<usize, Output = F> + Sync,

@@ -4,11 +4,10 @@
 //! So every length comes from one rule: resize until the second difference stands well clear of the
 //! noise. Only `calls.rs` is generic. The rest sees the cost along a [`Line`].
 
-#![allow(dead_code)]
-
 mod axes;
 mod calls;
 mod noise;
+mod slope;
 mod stencil;
 
 use argmin::core::ArgminFloat;
@@ -62,6 +61,8 @@ pub(crate) struct Line<'a> {
     /// The second difference to aim for, over the noise.
     pub aim: f64,
     precision: Precision,
+    /// The lowest bit that is set in any cost, once one has differed from that at the origin.
+    grain: f64,
 }
 
 impl<'a> Line<'a> {
@@ -80,6 +81,24 @@ impl<'a> Line<'a> {
             reach,
             aim: precision.aim(),
             precision,
+            grain: f64::NAN,
+        }
+    }
+
+    /// The line along a variable that has the value `origin`, and of which nothing else is known.
+    pub fn unknown(
+        cost_at: &'a mut dyn FnMut(f64) -> f64,
+        [origin, cost]: [f64; 2],
+        precision: Precision,
+    ) -> Self {
+        /// The variable's unit may be far larger than the variable.
+        const REACH: f64 = 1e6;
+        /// No curvature is asked for, and a shorter stencil has less truncation error.
+        const AIM: f64 = 1e3;
+        Self {
+            origin,
+            aim: precision.aim().min(AIM),
+            ..Self::new(cost_at, cost, REACH * origin.abs().max(1.0), precision)
         }
     }
 
@@ -89,6 +108,9 @@ impl<'a> Line<'a> {
         let is_inside = at.is_finite() && self.bounds[0] <= at && at <= self.bounds[1];
         let cost = (is_inside && at != self.origin).then(|| (self.cost_at)(at));
         let cost = cost.filter(|cost| cost.is_finite()).unwrap_or(f64::NAN);
+        if (cost - self.cost).abs() > 0.0 {
+            self.grain = self.grain.min(last_bit(cost)).min(last_bit(self.cost));
+        }
         (at - self.origin, cost - self.cost)
     }
 
@@ -96,5 +118,23 @@ impl<'a> Line<'a> {
     pub fn chord(&mut self, step: f64) -> (f64, f64) {
         let (step, change) = self.sample(step);
         (step, change / step)
+    }
+
+    /// The rounding of costs within `change` of the origin's. Cancellation, as in `exp(x) − 1`, makes
+    /// it more than ε of them, and shows as zeros at the end of every mantissa. A cost may be round
+    /// by design, though, so at most half its digits count as lost.
+    fn rounding(&self, change: f64) -> f64 {
+        let (size, epsilon) = (self.cost.abs() + change, self.precision.epsilon);
+        let least = (epsilon * size).max(self.precision.smallest);
+        self.grain.max(least).min(least / epsilon.sqrt())
+    }
+}
+
+/// The value of the lowest bit that is set in `x`. It is NaN for 0.
+fn last_bit(x: f64) -> f64 {
+    let mantissa = x.to_bits() & ((1 << 52) - 1) | (1 << 52);
+    match x == 0.0 {
+        true => f64::NAN,
+        false => x.abs() / (mantissa >> mantissa.trailing_zeros()) as f64,
     }
 }

@@ -9,6 +9,8 @@ const SAMPLES: usize = 8;
 const DEVIATIONS: f64 = 4.0;
 /// A spacing that shows no noise changes by this, and a smooth third difference by its cube.
 const RESPACING: f64 = 10.0;
+/// Neighbouring differences of noise share costs, so a large one has at least this share of it beside it.
+const COMPARABLE: f64 = 0.1;
 
 impl Line<'_> {
     /// A bound on the noise of one cost, or 0 if none shows within the reach. The costs lie on the
@@ -29,7 +31,7 @@ impl Line<'_> {
                 if has_shrunk || spacing.abs() > self.reach {
                     break;
                 }
-            } else if thirds.iter().all(|&d| d > 0.0) || thirds.iter().all(|&d| d < 0.0) {
+            } else if !alternates(&thirds) {
                 // Noise would change sign, so this is the cost's shape.
                 (spacing, has_shrunk) = (spacing / RESPACING, true);
             } else {
@@ -39,6 +41,13 @@ impl Line<'_> {
         }
         0.0
     }
+}
+
+/// Whether the differences have both signs, at comparable sizes.
+fn alternates(thirds: &[f64]) -> bool {
+    let [up, down] =
+        [1.0, -1.0].map(|sign| thirds.iter().fold(0.0, |most, d| (sign * d).max(most)));
+    up.min(down) >= COMPARABLE * up.max(down)
 }
 
 /// The divided difference of four samples, scaled so that it has the noise of one cost.

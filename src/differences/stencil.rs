@@ -12,6 +12,8 @@ const GROWTH: f64 = 30.0;
 pub(crate) const CLEAR: f64 = 30.0;
 /// Ends every resizing. At full growth it spans 35 decades.
 pub(super) const MAX_RESIZINGS: usize = 24;
+/// A few samples may show this many times less noise than there is.
+const UNDERESTIMATE: f64 = 4.0;
 /// Lengths within this ratio, of which one is too short and one too long, have a jump between them.
 const CLOSED: f64 = 1.5;
 
@@ -58,6 +60,11 @@ impl Stencil {
         (self.slope * self.length).abs()
     }
 
+    /// The sum of the two differences' sizes. It is 0 if the three costs are equal.
+    pub fn change(&self) -> f64 {
+        self.rise() + self.bend.abs()
+    }
+
     /// `1/√|curvature|`, if that was measured.
     pub fn width(&self) -> Option<f64> {
         (self.answer == Answer::Firm).then(|| self.length / self.bend.abs().sqrt())
@@ -66,7 +73,7 @@ impl Stencil {
     /// Whether the slope contradicts that of a `shorter` stencil. Unless the cost has an inflection
     /// between the points, a first difference errs by at most half the second.
     fn strays_from(&self, shorter: &Self, noise: f64) -> bool {
-        let gap = (self.slope - shorter.slope).abs() - shorter.slope_noise(noise);
+        let gap = (self.slope - shorter.slope).abs() - shorter.slope_noise(UNDERESTIMATE * noise);
         gap * self.length > 0.5 * self.bend.abs()
     }
 
@@ -103,9 +110,11 @@ impl Line<'_> {
     pub fn first_stencil(&mut self, noise: f64) -> Stencil {
         let (size, unit) = (self.precision.size(self.origin), self.precision.unit_step());
         let own = self.stencil(unit * size);
-        if size < 1.0 && own.rise() + own.bend.abs() < CLEAR * noise {
+        let noise = noise.max(self.rounding(own.change()));
+        if GROWTH * size < 1.0 && self.is_too_short(&own, noise) {
             let guess = self.stencil(unit);
-            if !guess.is_one_sided || size < self.precision.epsilon {
+            let has_room = !guess.is_one_sided || size < self.precision.epsilon;
+            if has_room && !guess.slope.is_nan() && !guess.strays_from(&own, noise) {
                 return guess;
             }
         }
@@ -114,8 +123,7 @@ impl Line<'_> {
 
     /// The chord to the further bound, if the bounds leave no room for a stencil.
     pub fn cramped(&mut self) -> Option<Stencil> {
-        let (length, [below, above]) = (self.shortest(), self.bounds.map(|end| end - self.origin));
-        let step = if above < -below { below } else { above };
+        let (length, step) = (self.shortest(), self.room());
         (step.abs() < 3.0 * length).then(|| Stencil {
             length,
             slope: if step == 0.0 { 0.0 } else { self.chord(step).1 },
@@ -175,6 +183,10 @@ impl Line<'_> {
         bend.max(self.precision.epsilon * rise * rise) / self.aim
     }
 
+    pub(super) fn is_too_short(&self, stencil: &Stencil, noise: f64) -> bool {
+        self.share(stencil, noise) < *FIRM.start()
+    }
+
     /// The least length whose points rounding keeps apart.
     fn shortest(&self) -> f64 {
         (2.0 * self.precision.epsilon * self.origin.abs()).max(self.precision.smallest)
@@ -182,7 +194,12 @@ impl Line<'_> {
 
     /// The reach, or what leaves room for two steps towards the further bound.
     fn longest(&self) -> f64 {
-        let room = (self.bounds[1] - self.origin).max(self.origin - self.bounds[0]);
-        self.reach.min(room / 3.0)
+        self.reach.min(self.room().abs() / 3.0)
+    }
+
+    /// The step to the further bound.
+    pub(super) fn room(&self) -> f64 {
+        let [below, above] = self.bounds.map(|end| end - self.origin);
+        if above < -below { below } else { above }
     }
 }

@@ -1,5 +1,7 @@
 //! The bounds and weights that a user gives, and the checks on them.
 
+use std::fmt::Arguments;
+
 use argmin::core::{ArgminFloat, Error};
 
 use super::{Domain, Values};
@@ -102,12 +104,8 @@ pub(crate) fn admit_bounds<P: Vector<F>, F: ArgminFloat>(
 
 /// The same for bounds that all variables share.
 pub(crate) fn admit_uniform_bounds(lower: f64, upper: f64) -> Result<[f64; 2], Error> {
-    match fault_of_bounds(lower, upper) {
-        Some(fault) => Err(invalid(format!(
-            "{fault}: the bounds are [{lower}, {upper}]"
-        ))),
-        None => Ok([lower.max(f64::MIN), upper.min(f64::MAX)]),
-    }
+    check_interval([lower, upper], format_args!("of every variable"))?;
+    Ok([lower.max(f64::MIN), upper.min(f64::MAX)])
 }
 
 pub(crate) fn admit_weights<P: Vector<F>, F: ArgminFloat>(mut weights: P) -> Result<P, Error> {
@@ -116,15 +114,24 @@ pub(crate) fn admit_weights<P: Vector<F>, F: ArgminFloat>(mut weights: P) -> Res
 }
 
 const NAN_BOUND: &str = "a bound is NaN";
-const EMPTY_RANGE: &str = "a lower bound is above its upper bound";
+const EMPTY_RANGE: &str = "a lower bound has crossed above its upper bound";
 const NO_FINITE_VALUE: &str = "a lower bound of +∞ or an upper bound of −∞ leaves no finite value";
 
-fn fault_of_bounds(lower: f64, upper: f64) -> Option<&'static str> {
-    match () {
-        () if lower.is_nan() || upper.is_nan() => Some(NAN_BOUND),
-        () if lower == f64::INFINITY || upper == f64::NEG_INFINITY => Some(NO_FINITE_VALUE),
-        () => (lower > upper).then_some(EMPTY_RANGE),
-    }
+/// Checks one pair of bounds. An error tells `which` they are.
+pub(crate) fn check_interval<F: ArgminFloat>(
+    bounds: [F; 2],
+    which: Arguments,
+) -> Result<[f64; 2], Error> {
+    let [lower, upper] = bounds.map(wide);
+    let fault = match () {
+        () if lower.is_nan() || upper.is_nan() => NAN_BOUND,
+        () if lower == f64::INFINITY || upper == f64::NEG_INFINITY => NO_FINITE_VALUE,
+        () if lower > upper => EMPTY_RANGE,
+        () => return Ok([lower, upper]),
+    };
+    Err(invalid(format!(
+        "{fault}: the bounds {which} are {bounds:?}"
+    )))
 }
 
 fn check_bounds<P: Vector<F>, F: ArgminFloat>(lower: &P, upper: &P) -> Result<(), Error> {
@@ -138,11 +145,7 @@ fn check_bounds<P: Vector<F>, F: ArgminFloat>(lower: &P, upper: &P) -> Result<()
     check_shape::<P, F>("the upper bound", upper, lower)?;
     if let (Some(lower), Some(upper)) = (slice::<P, F>(lower), slice::<P, F>(upper)) {
         for (index, (&lower, &upper)) in lower.iter().zip(upper).enumerate() {
-            if let Some(fault) = fault_of_bounds(wide(lower), wide(upper)) {
-                return Err(invalid(format!(
-                    "{fault}: at index {index} the bounds are [{lower}, {upper}]"
-                )));
-            }
+            check_interval([lower, upper], format_args!("at index {index}"))?;
         }
         return Ok(());
     }

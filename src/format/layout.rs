@@ -169,14 +169,21 @@ frozen! {
         pub axes: Axes,
     }
 
-    /// Each stencil has its length, slope and bend, whether it is one-sided, and its answer.
     #[derive(Default)]
     pub struct Axes {
-        pub stencils: Vec<([f64; 3], bool, Answer)>,
+        pub stencils: Vec<Stencil>,
         pub noise: f64,
         pub measured: [f64; 2],
         pub cost: f64,
         pub is_central: bool,
+    }
+
+    pub struct Stencil {
+        pub length: f64,
+        pub slope: f64,
+        pub bend: f64,
+        pub is_one_sided: bool,
+        pub answer: Answer,
     }
 }
 

@@ -21,6 +21,34 @@ stored_by!(<P;> PerVariable<P>, write_per_variable, read_per_variable);
 stored_by!(<;> CurveSearch, write_search, read_search);
 stored_by!(<P;> CurveLineSearch<P>, write_line_search, read_line_search);
 
+/// Converts both ways between a live struct and its layout, given each field's two names.
+macro_rules! mirrored {
+    ($($name:ident { $($live:ident: $stored:ident),* })*) => {$(
+        impl From<$name> for layout::$name {
+            fn from(it: $name) -> Self {
+                Self { $($stored: it.$live),* }
+            }
+        }
+
+        impl From<layout::$name> for $name {
+            fn from(it: layout::$name) -> Self {
+                Self { $($live: it.$stored),* }
+            }
+        }
+    )*};
+}
+
+mirrored! {
+    Secant {
+        point_norm: x, gradient_norm: g, step_norm: p, change_norm: y,
+        cos_gp: cos_gp, cos_gy: cos_gy, cos_py: cos_py
+    }
+    Watchdog { lowest_gradient: lowest_gradient, busy_steps: busy_steps, idle_steps: idle_steps }
+    Schedule { calls: calls, cost: cost, price: price, wait: wait, idle: idle }
+    Stop { outcome: outcome, message: message }
+    Stencil { length: length, slope: slope, bend: bend, is_one_sided: is_one_sided, answer: answer }
+}
+
 fn write_solver<R, C, B, G>(
     solver: &CurveDescent<R, C, B, G>,
 ) -> layout::CurveDescent<&R, &C, &B, &[f64]> {
@@ -35,33 +63,15 @@ fn write_solver<R, C, B, G>(
             tolerances: write_tolerances(&settings.tolerances),
         },
         run: (solver.run.as_ref()).map(|run| write_run(run, &settings.tolerances)),
-        stop: solver.stop.as_ref().map(|stop| layout::Stop {
-            outcome: stop.outcome,
-            message: stop.message.clone(),
-        }),
+        stop: solver.stop.clone().map(Into::into),
         additions: Some(layout::Additions {
             gap: settings.tolerances.gap,
             backs_off: settings.backs_off,
             bounds: settings.uniform.bounds,
             weight: settings.uniform.weight,
-            run: solver.run.as_ref().map(|run| {
-                let Schedule {
-                    calls,
-                    cost,
-                    price,
-                    wait,
-                    idle,
-                } = run.schedule;
-                layout::RunAdditions {
-                    first_cost: run.start.cost,
-                    schedule: layout::Schedule {
-                        calls,
-                        cost,
-                        price,
-                        wait,
-                        idle,
-                    },
-                }
+            run: solver.run.as_ref().map(|run| layout::RunAdditions {
+                first_cost: run.start.cost,
+                schedule: run.schedule.into(),
             }),
             per_variable: &solver.per_variable,
         }),
@@ -122,7 +132,7 @@ fn read_solver<'de, R, C, B: Deserialize<'de>, G>(
         .run
         .map(|run| read_run(run, additions.run, stored.scales))
         .transpose()?;
-    solver.stop = (stored.stop).map(|layout::Stop { outcome, message }| Stop { outcome, message });
+    solver.stop = stored.stop.map(Into::into);
     Ok(solver)
 }
 
@@ -151,19 +161,11 @@ fn write_tolerances(tolerances: &Tolerances) -> layout::Tolerances {
 }
 
 fn write_run(run: &Run, tolerances: &Tolerances) -> layout::Run {
-    let (secant, costs) = (&run.secant, &run.costs);
+    let costs = &run.costs;
     layout::Run {
         length: run.dimension,
         evaluations: run.calls,
-        secant: layout::Secant {
-            x: secant.point_norm,
-            g: secant.gradient_norm,
-            p: secant.step_norm,
-            y: secant.change_norm,
-            cos_gp: secant.cos_gp,
-            cos_gy: secant.cos_gy,
-            cos_py: secant.cos_py,
-        },
+        secant: run.secant.into(),
         scale: run.gradient_step.scale,
         feeble_steps: run.gradient_step.inefficient_steps,
         costs: layout::CostRecord {
@@ -181,11 +183,7 @@ fn write_run(run: &Run, tolerances: &Tolerances) -> layout::Run {
             first_size: run.start.size,
             length: run.dimension,
         },
-        watchdog: layout::Watchdog {
-            lowest_gradient: run.watchdog.lowest_gradient,
-            busy_steps: run.watchdog.busy_steps,
-            idle_steps: run.watchdog.idle_steps,
-        },
+        watchdog: run.watchdog.clone().into(),
     }
 }
 
@@ -197,7 +195,7 @@ fn read_run(
     /// No run counts this far, and sums of such counts cannot overflow.
     const MAX_COUNT: u64 = 1 << 48;
 
-    let (secant, level, test, watchdog) = (run.secant, run.costs.level, run.test, run.watchdog);
+    let (level, test, watchdog) = (run.costs.level, run.test, run.watchdog);
     let counts = [
         run.length as u64,
         run.evaluations,
@@ -212,28 +210,7 @@ fn read_run(
     ];
     // Format 1 has no first cost. With none of the decrease counted, the stop test is stricter.
     let (first_cost, schedule) = match additions {
-        Some(layout::RunAdditions {
-            first_cost,
-            schedule,
-        }) => {
-            let layout::Schedule {
-                calls,
-                cost,
-                price,
-                wait,
-                idle,
-            } = schedule;
-            (
-                first_cost,
-                Schedule {
-                    calls,
-                    cost,
-                    price,
-                    wait,
-                    idle,
-                },
-            )
-        }
+        Some(additions) => (additions.first_cost, additions.schedule.into()),
         None => (
             level.reference,
             Schedule::new(
@@ -243,14 +220,9 @@ fn read_run(
             ),
         ),
     };
-    let layout::Scales {
-        origin,
-        scaling,
-        first_iteration,
-        axes,
-    } = scales.unwrap_or_default();
+    let scales = scales.unwrap_or_default();
     let fits = |v: &Vec<f64>| v.len() == run.length && v.iter().all(|v| v.is_finite());
-    let is_sound = origin.iter().chain(&scaling).all(fits)
+    let is_sound = scales.origin.iter().chain(&scales.scaling).all(fits)
         && counts
             .iter()
             .chain(&[schedule.calls, schedule.price, schedule.wait])
@@ -261,19 +233,11 @@ fn read_run(
     Ok(Run {
         dimension: run.length,
         calls: run.evaluations,
-        first_iteration,
-        origin,
-        scaling,
-        axes: read_axes(axes, run.length)?,
-        secant: Secant {
-            point_norm: secant.x,
-            gradient_norm: secant.g,
-            step_norm: secant.p,
-            change_norm: secant.y,
-            cos_gp: secant.cos_gp,
-            cos_gy: secant.cos_gy,
-            cos_py: secant.cos_py,
-        },
+        first_iteration: scales.first_iteration,
+        origin: scales.origin,
+        scaling: scales.scaling,
+        axes: read_axes(scales.axes, run.length)?,
+        secant: run.secant.into(),
         gradient_step: GradientStep {
             scale: run.scale,
             inefficient_steps: run.feeble_steps,
@@ -292,18 +256,17 @@ fn read_run(
         },
         schedule,
         executor_calls: None,
-        watchdog: Watchdog {
-            lowest_gradient: watchdog.lowest_gradient,
-            busy_steps: watchdog.busy_steps,
-            idle_steps: watchdog.idle_steps,
-        },
+        watchdog: watchdog.into(),
     })
 }
 
 fn write_axes(axes: &Axes) -> layout::Axes {
-    let write = |it: &Stencil| ([it.length, it.slope, it.bend], it.is_one_sided, it.answer);
     layout::Axes {
-        stencils: axes.stencils.iter().map(write).collect(),
+        stencils: axes
+            .stencils
+            .iter()
+            .map(|&stencil| stencil.into())
+            .collect(),
         noise: axes.noise,
         measured: axes.measured,
         cost: axes.cost,
@@ -312,25 +275,15 @@ fn write_axes(axes: &Axes) -> layout::Axes {
 }
 
 fn read_axes(stored: layout::Axes, dimension: usize) -> Result<Axes, Error> {
-    let read = |([length, slope, bend], is_one_sided, answer): ([f64; 3], _, _)| {
-        require(length > 0.0 && length.is_finite(), "stencil")?;
-        Ok(Stencil {
-            length,
-            slope,
-            bend,
-            is_one_sided,
-            answer,
-        })
-    };
-    let is_sound =
-        stored.stencils.is_empty() || (stored.stencils.len() == dimension && stored.noise > 0.0);
-    require(is_sound, "run")?;
-    Ok(Axes {
-        stencils: stored
+    let is_sound = stored.stencils.len() == dimension
+        && stored.noise > 0.0
+        && stored
             .stencils
-            .into_iter()
-            .map(read)
-            .collect::<Result<_, Error>>()?,
+            .iter()
+            .all(|it| it.length.is_normal() && it.length > 0.0);
+    require(is_sound || stored.stencils.is_empty(), "run")?;
+    Ok(Axes {
+        stencils: stored.stencils.into_iter().map(Into::into).collect(),
         noise: stored.noise,
         measured: stored.measured,
         cost: stored.cost,

@@ -1,15 +1,13 @@
 //! The user's problem as the method sees it: penalised, with a reduced gradient, and with every
 //! call checked and charged to a budget.
 
-#![allow(dead_code)]
-
 mod source;
 
 use std::borrow::Cow;
 
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, Problem};
 
-use crate::differences::{Axes, Stencil};
+use crate::differences::Axes;
 use crate::domain::Domain;
 use crate::vector::{self, Vector, narrow, wide};
 #[cfg(feature = "rayon")]
@@ -98,11 +96,6 @@ impl<'a, O, P> Objective<'a, O, P> {
         self.axes.noise
     }
 
-    /// Each variable's latest fitted stencil. With a gradient there are none.
-    pub fn stencils(&self) -> &[Stencil] {
-        &self.axes.stencils
-    }
-
     /// The elements of `v`. Only a run without a gradient can reach them.
     pub fn elements(&self, v: &P) -> Vec<f64> {
         match self.source {
@@ -160,7 +153,7 @@ impl<'a, O, P> Objective<'a, O, P> {
     where
         O: CostFunction<Param = P, Output = F>,
     {
-        let cost = self.problem.cost(x);
+        let cost = self.call("cost_count", |problem| problem.cost(x));
         self.charge(cost, F::nan)
     }
 
@@ -204,7 +197,7 @@ impl<'a, O, P> Objective<'a, O, P> {
         P: Vector<F>,
     {
         let gradient = match self.source {
-            Kind::Problem(gradient) => gradient(self.problem, x),
+            Kind::Problem(gradient) => self.call("gradient_count", |problem| gradient(problem, x)),
             Kind::Costs { differentiate, .. } => return differentiate(self, x, need),
         };
         let gradient = self.charge(gradient, || vector::filled(x, f64::NAN))?;
@@ -260,9 +253,26 @@ impl<'a, O, P> Objective<'a, O, P> {
         }
     }
 
-    /// The most calls that [`gradient_change`](Self::gradient_change) makes.
-    pub fn calls_per_change(&self) -> u64 {
-        1 + u64::from(self.domain.is_some())
+    /// Calls the problem, and counts that as argmin would. argmin hashes the counter's `name` each
+    /// time, which takes longer than a search among so few.
+    #[inline(always)]
+    fn call<T>(
+        &mut self,
+        name: &'static str,
+        call: impl FnOnce(&O) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let counter = self
+            .problem
+            .counts
+            .iter_mut()
+            .find(|(key, _)| **key == name);
+        match (counter, &self.problem.problem) {
+            (Some((_, count)), Some(problem)) => {
+                *count += 1;
+                call(problem)
+            }
+            _ => self.problem.problem(name, call),
+        }
     }
 
     #[inline(always)]

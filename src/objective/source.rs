@@ -2,10 +2,10 @@
 
 use std::ops::IndexMut;
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, Problem};
+use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
 use super::Objective;
-use crate::differences::{self, Axes, Job, Precision, Scheme, Site, Sweep};
+use crate::differences::{self, Axes, Job, Precision, Scheme, Site, Stencil, Sweep};
 use crate::vector::{self, Vector, narrow, wide};
 
 /// Marks a [`CurveDescent`](crate::CurveDescent) that runs
@@ -30,7 +30,7 @@ pub trait Mode<O, P, F> {
 pub struct Source<O, P>(pub(super) Kind<O, P>);
 
 pub(super) enum Kind<O, P> {
-    Problem(fn(&mut Problem<O>, &P) -> Result<P, Error>),
+    Problem(fn(&O, &P) -> Result<P, Error>),
     Costs {
         differentiate: fn(&mut Objective<O, P>, &P, Need) -> Result<P, Error>,
         get: fn(&P, usize) -> f64,
@@ -50,7 +50,7 @@ pub(super) enum Need {
 }
 
 impl<O: Gradient<Param = P, Gradient = P>, P, F> Mode<O, P, F> for () {
-    const SOURCE: Source<O, P> = Source(Kind::Problem(Problem::gradient));
+    const SOURCE: Source<O, P> = Source(Kind::Problem(O::gradient));
 }
 
 impl<O, P, F> Mode<O, P, F> for WithoutGradient
@@ -92,7 +92,7 @@ where
     F: ArgminFloat,
 {
     /// The gradient by differences. If the budget cuts it short, the slopes that it lacks are 0.
-    fn differences(&mut self, x: &P, need: Need, sweep: Sweep<O, P>) -> Result<P, Error> {
+    fn differences(&mut self, x: &P, need: Need, sweep: Sweep<O, P, Stencil>) -> Result<P, Error> {
         let site = self.site(x)?;
         if !site.cost.is_finite() {
             return Ok(vector::filled(x, f64::NAN));
@@ -117,8 +117,8 @@ where
             quota: self.budget.saturating_sub(self.calls) / self.dimension as u64,
             backs_off: self.backs_off,
         };
-        let (mut gradient, mut stencils) = (vec![], vec![]);
-        for (stencil, tally) in self.lend(|problem| {
+        let mut stencils = Vec::new();
+        for (mut stencil, tally) in self.lend(|problem| {
             let results = problem.problem.as_ref().map(|inner| sweep(inner, x, &job));
             let results = results.unwrap_or_default();
             let calls: u64 = results.iter().map(|(_, tally)| tally.calls).sum();
@@ -127,10 +127,12 @@ where
         }) {
             self.tolerate(tally.first_error)?;
             self.is_cut_short |= tally.is_cut_short;
-            let is_lacking = tally.is_cut_short && stencil.slope.is_nan();
-            gradient.push(if is_lacking { 0.0 } else { stencil.slope });
+            if tally.is_cut_short && stencil.slope.is_nan() {
+                (stencil.slope, stencil.bend) = (0.0, 0.0);
+            }
             stencils.push(stencil);
         }
+        let gradient: Vec<f64> = stencils.iter().map(|stencil| stencil.slope).collect();
         if need != Need::Probe && gradient.iter().all(|slope| slope.is_finite()) {
             axes.learn(&site, stencils, scheme, cost);
             self.axes = axes;

@@ -1,17 +1,18 @@
 //! A gradient for a problem that has only a cost.
 
-use super::derivative;
-use super::stencil::Axis;
+use crate::differences::{self, Job, Line, Precision, Sweep};
+use crate::domain::settings::check_interval;
 use crate::error::invalid;
+use crate::rule::Preconditioner;
 use crate::vector::{narrow, wide};
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 use std::ops::{Index, IndexMut};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-/// Bounds within this many roundings of a variable leave no room for a stencil's distinct points.
-const CRAMPED: f64 = 16.0;
-
-/// Gives a [`CostFunction`] a [`Gradient`] by finite differences.
+/// Gives a [`CostFunction`] a [`Gradient`] by finite differences, for any solver.
+///
+/// With this crate's solver, [`without_gradient`](crate::CurveDescent::without_gradient) takes far
+/// fewer costs, for it knows the run.
 ///
 /// The parameter can be anything that is indexed by `usize` and iterates by reference, such as a
 /// `Vec`, an `Array1` of any ndarray version or an nalgebra vector, of `f32` or `f64`.
@@ -40,8 +41,9 @@ const CRAMPED: f64 = 16.0;
 ///
 /// Each step starts in proportion to its variable. If the change of cost drowns in rounding or
 /// noise, as for a variable near zero or under a large constant, the step grows a bounded number of
-/// times. At the edge of the domain the difference turns one-sided. The gradient depends on the
-/// point alone, so a run resumes from a checkpoint bit for bit.
+/// times. Where the costs are no parabola, their noise is measured and the step resized to suit it.
+/// At the edge of the domain the difference turns one-sided. The gradient depends on the point
+/// alone, so a run resumes from a checkpoint bit for bit.
 ///
 /// # Limits
 ///
@@ -54,22 +56,16 @@ const CRAMPED: f64 = 16.0;
 ///   that cancel count as noise: write `x.exp_m1() - x`, not `x.exp() - 1.0 - x`, if the minimum is
 ///   at zero.
 /// - A variable that is far larger than the distance over which the cost changes, such as a
-///   timestamp, gets too long a step. Subtract its offset.
+///   timestamp, may get too long a step. Subtract its offset.
 /// - argmin counts a gradient as one evaluation, however many costs it took. See
 ///   [`cost_count`](Self::cost_count).
 #[derive(Clone, Debug)]
 pub struct FiniteDifferences<O> {
     problem: O,
-    scheme: Scheme,
+    slope: fn(&mut Line) -> f64,
     bounds: Bounds,
     error_backoff: bool,
     costs: Counter,
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Scheme {
-    Central,
-    Forward,
 }
 
 #[derive(Clone, Debug)]
@@ -94,22 +90,23 @@ impl<O> FiniteDifferences<O> {
     /// takes a third cost and, if it needs one, a fourth. That makes it as accurate as the formula
     /// of fourth order.
     pub fn central(problem: O) -> Self {
-        Self::new(problem, Scheme::Central)
+        Self::new(problem, |line| line.central_slope())
     }
 
     /// Forward differences: ordinarily `n + 1` costs a gradient, and up to 8 digits in `f64`.
     ///
-    /// A component whose forward difference drowns in rounding gets a central one of second order.
-    /// That is usual close to a minimum, where a gradient then takes `3n + 1` costs. For a noisy cost
-    /// or an ill-conditioned fit, use [`central`](Self::central).
+    /// That saves costs only far from a minimum. Close to one, a component whose forward difference
+    /// drowns in rounding gets a central one as well. One that does not is biased by the curvature,
+    /// which can keep a solver from the minimum of an ill-conditioned fit. So a whole run often takes
+    /// more costs than with [`central`](Self::central), and ends less accurately.
     pub fn forward(problem: O) -> Self {
-        Self::new(problem, Scheme::Forward)
+        Self::new(problem, |line| line.forward_slope())
     }
 
-    fn new(problem: O, scheme: Scheme) -> Self {
+    fn new(problem: O, slope: fn(&mut Line) -> f64) -> Self {
         Self {
             problem,
-            scheme,
+            slope,
             bounds: Bounds::Uniform([f64::NEG_INFINITY, f64::INFINITY]),
             error_backoff: false,
             costs: Counter::default(),
@@ -171,7 +168,8 @@ impl<O> FiniteDifferences<O> {
                 "the lower bounds have length {n}, but the upper bounds have length {found}"
             )));
         }
-        let each = (0..n).map(|i| interval(lower[i], upper[i], format_args!("variable {i}")));
+        let each =
+            (0..n).map(|i| check_interval([lower[i], upper[i]], format_args!("of variable {i}")));
         self.bounds = Bounds::Each(each.collect::<Result<_, _>>()?);
         Ok(self)
     }
@@ -186,7 +184,10 @@ impl<O> FiniteDifferences<O> {
         O: CostFunction<Output = F>,
         F: ArgminFloat,
     {
-        self.bounds = Bounds::Uniform(interval(lower, upper, format_args!("every variable"))?);
+        self.bounds = Bounds::Uniform(check_interval(
+            [lower, upper],
+            format_args!("of every variable"),
+        )?);
         Ok(self)
     }
 
@@ -212,30 +213,11 @@ impl<O> FiniteDifferences<O> {
     }
 }
 
-fn interval<F: ArgminFloat>(
-    lower: F,
-    upper: F,
-    of: std::fmt::Arguments,
-) -> Result<[f64; 2], Error> {
-    let fault = if lower.is_nan() || upper.is_nan() {
-        "must not be NaN"
-    } else if lower > upper {
-        "must not cross"
-    } else if lower == upper && lower.is_infinite() {
-        "must hold a finite value"
-    } else {
-        return Ok([wide(lower), wide(upper)]);
-    };
-    Err(invalid(format!(
-        "the bounds of {of} {fault}, but are [{lower:?}, {upper:?}]"
-    )))
-}
-
 impl Bounds {
-    fn of<F: ArgminFloat>(&self, i: usize) -> [F; 2] {
+    fn of(&self, i: usize) -> [f64; 2] {
         match self {
-            Self::Uniform(all) => all.map(narrow),
-            Self::Each(each) => each[i].map(narrow),
+            Self::Uniform(all) => *all,
+            Self::Each(each) => each[i],
         }
     }
 
@@ -254,7 +236,7 @@ impl Bounds {
             )));
         }
         for i in 0..n {
-            let (x, [lower, upper]) = (point[i], self.of::<F>(i));
+            let (x, [lower, upper]) = (point[i], self.of(i).map(narrow::<F>));
             let is_bounded = lower.is_finite() || upper.is_finite();
             if is_bounded && !(lower <= x && x <= upper) {
                 return Err(invalid(format!(
@@ -271,43 +253,52 @@ impl<O, P, F> FiniteDifferences<O>
 where
     O: CostFunction<Param = P, Output = F>,
     P: Clone + IndexMut<usize, Output = F>,
+    for<'a> &'a P: IntoIterator,
     F: ArgminFloat,
 {
-    fn counted_cost(&self, point: &P) -> Result<F, Error> {
+    fn differentiate(&self, param: &P, sweep: Sweep<O, P, f64>) -> Result<P, Error> {
+        let x: Vec<_> = (0..param.into_iter().count())
+            .map(|i| wide(param[i]))
+            .collect();
+        self.bounds.check(param, x.len())?;
         self.costs.0.fetch_add(1, Relaxed);
-        self.problem.cost(point)
-    }
-
-    /// The derivative by variable `i` at `point`, whose cost is `cost`. It leaves `point` as it was.
-    fn partial(&self, point: &mut P, cost: F, i: usize) -> Result<F, Error> {
-        let (x, mut first_error) = (point[i], None);
-        let mut cost_at = |value| {
-            point[i] = value;
-            let cost = self.counted_cost(point);
-            point[i] = x;
-            match cost {
-                Err(error) if self.error_backoff => {
-                    first_error.get_or_insert(error);
-                    Ok(F::nan())
+        let cost = wide(self.problem.cost(param)?);
+        let (bounds, slope, precision) = (&self.bounds, self.slope, Precision::of::<F>());
+        let job = Job {
+            task: &|i, cost_at| {
+                let mut line = Line::unknown(cost_at, [x[i], cost], precision);
+                line.bounds = bounds.of(i);
+                match cost.is_finite() && x[i].is_finite() {
+                    true => line
+                        .cramped()
+                        .map_or_else(|| slope(&mut line), |chord| chord.slope),
+                    false => f64::NAN,
                 }
-                cost => cost,
+            },
+            dimension: x.len(),
+            quota: u64::MAX,
+            backs_off: self.error_backoff,
+        };
+        let results = sweep(&self.problem, param, &job);
+        let calls = results.iter().map(|(_, tally)| tally.calls).sum();
+        self.costs.0.fetch_add(calls, Relaxed);
+
+        let mut gradient = param.clone();
+        for (i, (slope, tally)) in results.into_iter().enumerate() {
+            match tally.first_error {
+                Some(error) if !(self.error_backoff && slope.is_finite()) => return Err(error),
+                _ => gradient[i] = narrow(slope),
             }
-        };
-        let mut axis = Axis::new(x, cost, &mut cost_at);
-        axis.bounds = self.bounds.of(i);
-        let room = (axis.far_bound() - x).abs();
-        let rounding = (F::epsilon() * x.abs()).max(F::min_positive_value());
-        let slope = match self.scheme {
-            _ if !cost.is_finite() => F::nan(),
-            _ if room.is_zero() => F::zero(),
-            _ if room < rounding * narrow(CRAMPED) => axis.sample_at(axis.far_bound())?.slope,
-            Scheme::Central => derivative::central(&mut axis)?,
-            Scheme::Forward => derivative::forward(&mut axis)?,
-        };
-        match first_error {
-            Some(error) if !slope.is_finite() => Err(error),
-            _ => Ok(slope),
         }
+        Ok(gradient)
+    }
+}
+
+impl<O: Preconditioner> Preconditioner for FiniteDifferences<O> {
+    type Param = O::Param;
+
+    fn precondition(&self, param: &O::Param, vector: &O::Param) -> Result<O::Param, Error> {
+        self.problem.precondition(param, vector)
     }
 }
 
@@ -331,14 +322,7 @@ where
     type Gradient = P;
 
     fn gradient(&self, param: &P) -> Result<P, Error> {
-        let n = param.into_iter().count();
-        self.bounds.check(param, n)?;
-        let cost = self.counted_cost(param)?;
-        let (mut point, mut gradient) = (param.clone(), param.clone());
-        for i in 0..n {
-            gradient[i] = self.partial(&mut point, cost, i)?;
-        }
-        Ok(gradient)
+        self.differentiate(param, differences::in_turn)
     }
 }
 
@@ -409,19 +393,15 @@ where
     type Gradient = P;
 
     fn gradient(&self, param: &P) -> Result<P, Error> {
-        use rayon::prelude::*;
+        self.0.differentiate(param, differences::in_parallel)
+    }
+}
 
-        let n = param.into_iter().count();
-        self.0.bounds.check(param, n)?;
-        let cost = self.0.counted_cost(param)?;
-        // rayon's default batches would leave a thread idle while another ends a long one.
-        let variables = (0..n).into_par_iter().with_max_len(1);
-        let partial = |i| self.0.partial(&mut param.clone(), cost, i);
-        let slopes: Vec<_> = variables.map(partial).collect();
-        let mut gradient = param.clone();
-        for (i, slope) in slopes.into_iter().enumerate() {
-            gradient[i] = slope?;
-        }
-        Ok(gradient)
+#[cfg(feature = "rayon")]
+impl<O: Preconditioner> Preconditioner for ParallelDifferences<O> {
+    type Param = O::Param;
+
+    fn precondition(&self, param: &O::Param, vector: &O::Param) -> Result<O::Param, Error> {
+        self.0.precondition(param, vector)
     }
 }

@@ -1,20 +1,15 @@
 //! Comparing a problem's gradient with differences of its cost.
 
-use super::derivative::{fitting_stencil, unit_step};
-use super::stencil::{Axis, Stencil};
+use crate::differences::{self, Job, Line, Precision};
 use crate::error::invalid;
-use crate::vector::{narrow, wide};
+use crate::vector::wide;
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 use std::fmt;
-use std::ops::{IndexMut, RangeInclusive};
+use std::ops::IndexMut;
 
 /// The report lists this many components: enough to show a pattern, few enough to read.
 const LISTED: usize = 5;
-/// The ratio of neighbouring steps. Not an integer, or their rounding errors could repeat.
-const RATIO: f64 = 3.7;
-/// The ladder's powers of `RATIO`: from 1e-4 to 1e4 times its middle step.
-const RUNGS: RangeInclusive<i32> = -7..=7;
-/// The scatter of a few slopes is only a sample of their error, so the bound is this much wider.
+/// The error of a slope is only estimated, so the bound is this much wider.
 const SAFETY: f64 = 10.0;
 
 /// Compares the gradient of `problem` at `point` with finite differences of its cost.
@@ -24,7 +19,7 @@ const SAFETY: f64 = 10.0;
 /// at a minimum or at zero, a wrong term may vanish.
 ///
 /// It takes the parameter types of [`FiniteDifferences`](crate::FiniteDifferences). A component
-/// ordinarily needs two costs, and a doubtful one some thirty to sixty more.
+/// ordinarily needs two costs, and a doubtful one some ten to fifty more.
 ///
 /// ```
 /// use argmin_curve_search::{CostAndGradient, check_gradient};
@@ -70,21 +65,36 @@ where
         ));
     }
 
+    let values = |v: &P| (0..len).map(|i| wide(v[i])).collect::<Vec<_>>();
+    let (x, given, cost, precision) = (
+        values(point),
+        values(&gradient),
+        wide(cost),
+        Precision::of::<F>(),
+    );
+    let job = Job {
+        task: &|i, cost_at| {
+            estimate(
+                Line::unknown(cost_at, [x[i], cost], precision),
+                given[i],
+                precision,
+            )
+        },
+        dimension: len,
+        quota: u64::MAX,
+        backs_off: false,
+    };
     let (mut worst, mut inconclusive) = (Vec::new(), 0);
-    let mut moved = point.clone();
-    for index in 0..len {
-        let mut cost_at = |value| {
-            moved[index] = value;
-            problem.cost(&moved)
-        };
-        let mut axis = Axis::new(point[index], cost, &mut cost_at);
-        let estimate = estimate(&mut axis, gradient[index])?;
-        moved[index] = point[index];
+    for (index, ((estimated, error), tally)) in differences::in_turn(problem, point, &job)
+        .into_iter()
+        .enumerate()
+    {
+        tally.first_error.map_or(Ok(()), Err)?;
         let component = GradientMismatch {
             index,
-            given: wide(gradient[index]),
-            estimated: wide(estimate.slope),
-            error: wide(estimate.error),
+            given: given[index],
+            estimated,
+            error,
         };
         if component.excess() > 1.0 {
             worst.push(component);
@@ -212,88 +222,26 @@ impl fmt::Display for GradientMismatch {
     }
 }
 
-/// A slope, and a bound on its error.
-#[derive(Clone, Copy)]
-struct Estimate<F> {
-    slope: F,
-    error: F,
-}
-
-/// Estimates the slope along `axis`, with no more work than it takes to confirm `claim`.
-///
-/// The error comes from the scatter of the differences over a ladder of steps.
-fn estimate<F: ArgminFloat>(axis: &mut Axis<F>, claim: F) -> Result<Estimate<F>, Error> {
-    let first = fitting_stencil(axis)?;
-    // The ladder measures noise for itself.
-    axis.noise = F::zero();
-    if let Some(estimate) = confirm(&first, claim) {
-        return Ok(estimate);
+/// The slope along `line` and a bound on its error, with no more work than it takes to confirm `claim`.
+fn estimate(mut line: Line, claim: f64, precision: Precision) -> (f64, f64) {
+    // A third of the digits are too many to match by chance.
+    let (first, tolerance) = (line.first_stencil(0.0), precision.unit_step());
+    if (first.slope - claim).abs() < tolerance * claim.abs() {
+        return (first.slope, tolerance * claim.abs());
     }
-    let near = search_ladder(axis, first.step, claim)?;
-    let gap = (near.slope - claim).abs();
-    if gap <= near.error || first.step >= unit_step() {
-        return Ok(near);
-    }
-    // The ladder of a tiny variable may lie wholly in noise that cancellation hides. Longer steps
-    // overrule it if they bear out the claim, and are sharp enough to tell the two apart.
-    let far = search_ladder(axis, unit_step(), claim)?;
-    let overrules = (far.slope - claim).abs() <= far.error && far.error * narrow(SAFETY) < gap;
-    Ok(if overrules { far } else { near })
-}
-
-/// The stencil's slope, if it shares half its digits with `claim`: too many to match by chance.
-fn confirm<F: ArgminFloat>(stencil: &Stencil<F>, claim: F) -> Option<Estimate<F>> {
-    let (slope, error) = (stencil.slope, unit_step::<F>() * claim.abs());
-    ((slope - claim).abs() < error).then_some(Estimate { slope, error })
-}
-
-/// The first rung around the step `middle` that confirms `claim`, or else the best one.
-fn search_ladder<F: ArgminFloat>(
-    axis: &mut Axis<F>,
-    middle: F,
-    claim: F,
-) -> Result<Estimate<F>, Error> {
-    let mut ladder = Vec::new();
-    for power in RUNGS {
-        let rung = axis.stencil(middle * narrow(RATIO.powi(power)))?;
-        if let Some(estimate) = confirm(&rung, claim) {
-            return Ok(estimate);
-        }
-        if rung.slope.is_finite() {
-            ladder.push(rung);
-        }
-    }
-    Ok(best_rung(&ladder, axis.x))
-}
-
-/// Climbs from the shortest step to the one with the least error. NaN if there is none.
-fn best_rung<F: ArgminFloat>(ladder: &[Stencil<F>], x: F) -> Estimate<F> {
-    let mut best = Estimate {
-        slope: F::nan(),
-        error: F::infinity(),
+    let measure = |line: &mut Line, stencil| {
+        let (slope, error) = line.measured_slope(stencil);
+        (slope, SAFETY * error + tolerance * slope.abs())
     };
-    // A gap between neighbours is truncation error or noise, and noise stays as the step grows.
-    let gap = |pair: &[Stencil<F>]| (pair[0].slope - pair[1].slope).abs() * pair[0].step;
-    let mut scatter = F::zero();
-    // The cost has not felt the steps below the first that changes it.
-    let felt = ladder.iter().position(|rung| !rung.is_flat());
-    let ladder = &ladder[felt.map_or(0, |i| i.min(ladder.len().saturating_sub(4)))..];
-    // Three gaps, since fewer may all be small by chance.
-    for rungs in ladder.windows(4) {
-        scatter = rungs.windows(2).map(gap).fold(scatter, F::max);
-        let rung = &rungs[2];
-        // No gradient is better than its change over the last bit of the variable.
-        let last_bit = F::epsilon() * x.abs() / rung.step * (rung.bend / rung.step);
-        let error = (scatter / rung.step + rung.rounding_error() + last_bit) * narrow(SAFETY);
-        // Long steps can agree with each other by missing what short ones saw.
-        if (rung.slope - best.slope).abs() > best.error + error {
-            break;
-        }
-        if error <= best.error {
-            let slope = rung.slope;
-            best = Estimate { slope, error };
-        }
+    let near = measure(&mut line, first);
+    let gap = (near.0 - claim).abs();
+    if gap <= near.1 || first.length >= tolerance {
+        return near;
     }
-    best.error = best.error + unit_step::<F>() * best.slope.abs();
-    best
+    // Terms that cancel can hide a tiny variable's steps. A longer one overrules them if it bears out
+    // the claim, and is sharp enough to tell the two apart.
+    let longer = line.stencil(tolerance);
+    let far = measure(&mut line, longer);
+    let overrules = (far.0 - claim).abs() <= far.1 && SAFETY * far.1 < gap;
+    if overrules { far } else { near }
 }

@@ -2,10 +2,8 @@
 
 mod cost_and_gradient;
 mod cost_only;
-mod derivative;
 mod finite_differences;
 mod gradient_check;
-mod stencil;
 
 pub use cost_and_gradient::CostAndGradient;
 pub use cost_only::CostOnly;

@@ -38,8 +38,8 @@ where
         mut state: State<P, F>,
     ) -> Result<(State<P, F>, Option<KV>), Error> {
         self.run = None;
-        self.take_up(problem, &mut state)?;
-        let kv = self.iterate(problem, &mut state, Stage::Test)?;
+        let stage = self.take_up(problem, &mut state)?;
+        let kv = self.iterate(problem, &mut state, stage)?;
         Ok((state, Some(kv)))
     }
 
@@ -74,6 +74,8 @@ where
 enum Stage {
     /// Only test it: the run starts here.
     Test,
+    /// Not even that: the budget has cut the first gradient short.
+    End,
     Step,
 }
 
@@ -96,7 +98,7 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
         F: ArgminFloat,
     {
         check_ends(&self.family)?;
-        let x = state.param.clone().ok_or_else(|| {
+        let mut x = state.param.clone().ok_or_else(|| {
             missing("an initial parameter, the start point in `.configure(|s| s.param(start))`")
         })?;
         let domain = Domain::new(self.settings.uniform, &self.per_variable);
@@ -117,10 +119,12 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
         if let Some(run) = self.run.as_mut().filter(|run| run.matches(state))
             && self.stop.is_none()
             && !objective.has_gradient()
-            && objective.cost(&x)? == wide(state.cost)
         {
-            run.executor_calls = None;
-            return Ok(Stage::Step);
+            domain.iter().for_each(|domain| domain.clamp(&mut x));
+            if objective.cost(&x)? == wide(state.cost) {
+                run.executor_calls = None;
+                return Ok(Stage::Step);
+            }
         }
         let first = Evaluated::at_start(&mut objective, x, &self.settings)?;
 
@@ -152,7 +156,11 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
         }
         self.rule.restart();
         self.run = Some(Run::start(&mut objective, first, state, &self.settings)?);
-        Ok(Stage::Test)
+        Ok(if objective.is_cut_short {
+            Stage::End
+        } else {
+            Stage::Test
+        })
     }
 
     fn iterate<O, P, F>(
@@ -183,15 +191,19 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
         let price = objective.calls_per_gradient();
         objective.budget =
             (settings.tolerances).max_evaluations(run.dimension, price, has_max_iters(state));
-        objective.axes = run.axes.clone();
+        objective.axes = std::mem::take(&mut run.axes);
         if !objective.has_gradient() {
-            run.scaling = run.axes.scaling(Precision::of::<F>());
-            run.costs.allow_for::<F>(run.axes.noise);
+            run.scaling = objective.axes.scaling(Precision::of::<F>());
+            run.costs.allow_for::<F>(objective.noise());
         }
 
         let mut iteration = Iteration::new(objective, state, run, settings);
         let stop = match stage {
             Stage::Test => iteration.test_start(&mut self.rule)?,
+            Stage::End => {
+                iteration.objective.is_cut_short = true;
+                None
+            }
             Stage::Step => iteration.advance(&mut self.rule, &self.family)?,
         };
         self.stop = iteration.conclude(stop.filter(|_| !iteration.objective.is_cut_short))?;

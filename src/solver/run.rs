@@ -82,6 +82,8 @@ impl<P> Evaluated<P> {
                 "the cost at the start point is not finite: it is {cost:?}"
             )));
         }
+        // The costs of a difference are not at the start point.
+        objective.backs_off = settings.backs_off && !objective.has_gradient();
         let gradient = finite("the gradient at the start point", objective.gradient(&x)?)?;
         Ok(Self { x, cost, gradient })
     }

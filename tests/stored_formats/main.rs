@@ -241,6 +241,7 @@ cases! { file;
     budget: spends_the_rest_of_its_budget(file);
     finished: stays_finished(file);
     added_in_format_2: keeps_bounds_and_weights(file);
+    without_gradient: keeps_its_stencils(file);
     bare_search: bare_search_is_equal(file);
     bare_lbfgs: bare_lbfgs_keeps_its_options(file);
 }
@@ -262,6 +263,13 @@ fn keeps_bounds_and_weights(fixture: &Fixture) -> Fallible {
         .with_bounds(vec![-9.0; 8], vec![f64::INFINITY; 8])?
         .with_l1_weights(vec![1e-9; 8])?;
     on_vec(each, 6).converges(&fixture.named("bounds"), DOUBLE)
+}
+
+fn keeps_its_stencils(fixture: &Fixture) -> Fallible {
+    if fixture.is_in("format-1") || fixture.is_in("format-2") {
+        return Ok(());
+    }
+    on_vec(CurveDescent::lbfgs().without_gradient(), 6).converges(fixture, DOUBLE)
 }
 
 fn ends_with(fixture: &Fixture, solver: CurveDescent<Lbfgs<Point>>, outcome: Outcome) -> Fallible {
