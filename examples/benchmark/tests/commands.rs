@@ -174,10 +174,17 @@ fn overhead_measures_time_and_memory() {
 
 #[test]
 fn fits_judges_each_solver_in_both_kinds_of_units() {
-    let run = Run::new("fits --data tests/reference/fit --draws 2");
+    let run = Run::new("fits --data tests/reference/fit --draws 2 --logistic 5");
     let rows = run.rows("fits.csv");
-    assert_eq!(rows.len(), 2 * 3 * 9);
-    for solver in ["lbfgs", "heavy-ball", "lbfgs-central", "basin-lbfgs"] {
+    assert_eq!(rows.len(), 2 * 3 * 11);
+    for solver in [
+        "lbfgs",
+        "heavy-ball",
+        "lbfgs-central",
+        "lbfgs-without-gradient",
+        "basin-lbfgs",
+        "basin-nelder-mead",
+    ] {
         let cost = number(&rows, &["DanWood/2", solver, "Right"], "cost");
         assert!((cost - 0.04).abs() < 1e-8, "{solver}");
     }
@@ -188,6 +195,27 @@ fn fits_judges_each_solver_in_both_kinds_of_units() {
     assert_rounds_to(mean, &printed[4]);
     assert!(calls("DanWood/2", "lbfgs-central") > calls("DanWood/2", "lbfgs"));
     assert!(run.file("fits.md").contains("In other units (4 runs)"));
+    let rows = run.rows("logistic.csv");
+    for solver in ["lbfgs", "lbfgs-without-gradient", "lbfgs-central"] {
+        assert!(number(&rows, &[solver, "Converged"], "gradient") < 1e-5);
+    }
+}
+
+#[test]
+fn outcomes_reports_the_held_out_problems_apart() {
+    let run = Run::new("outcomes --draws 2 --held-out");
+    for (file, label, runs) in [
+        ("outcomes.csv", "tuned on", 44),
+        ("outcomes-held-out.csv", "held out", 22),
+    ] {
+        let rows = run.rows(file);
+        let printed = run.summary_row("outcomes.md", "# Outcomes", label);
+        assert_eq!((rows.len(), printed[0].parse()), (runs, Ok(runs)));
+        let log_calls = rows
+            .iter()
+            .map(|row| row["calls"].parse::<f64>().unwrap().ln());
+        assert_rounds_to((log_calls.sum::<f64>() / runs as f64).exp(), &printed[6]);
+    }
 }
 
 #[test]

@@ -10,18 +10,20 @@ use rayon::prelude::*;
 use super::Common;
 use crate::measure::{Ending, run_to_end};
 use crate::problems::nist::{self, Case, Fit, Verdict};
+use crate::problems::synthetic::Logistic;
 use crate::report::comparison::geometric_mean;
 use crate::report::{Output, Table, progress_bar, significant};
 use crate::selection::{self, listed};
 use crate::solvers::Method;
-use crate::solvers::at_defaults::{OURS, OURS_BY_DIFFERENCES, PEERS};
+use crate::solvers::at_defaults::{OURS, OURS_BY_DIFFERENCES, PEERS, PEERS_WITHOUT_GRADIENT};
 
 const KEY: &str = "A run is right if every parameter has 4 of the certified digits, up to the \
     model's symmetries. A false claim is convergence at a point that is not right, and where a \
     parameter has run off or Levenberg–Marquardt steps still lower the cost by a millionth. Other \
     claims are at another local minimum, or at the certified one to fewer digits. Calls are costs \
     plus gradients, as a geometric mean over the solver's right and converged runs. Solvers named \
-    `-central` are given no gradient.";
+    `-without-gradient`, `-central` or `-nelder-mead` are given no gradient, and each of their \
+    costs is a call.";
 
 #[derive(Args)]
 pub struct Options {
@@ -33,6 +35,9 @@ pub struct Options {
     /// How many times each start is also run in other, random units
     #[arg(long, default_value_t = 10)]
     draws: u64,
+    /// The variables of a logistic regression that our solvers also run; 0 for none
+    #[arg(long, value_name = "N", default_value_t = 100)]
+    logistic: usize,
 }
 
 struct Run<'a> {
@@ -55,7 +60,13 @@ impl Run<'_> {
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let standard = [&OURS[..], &OURS_BY_DIFFERENCES, &PEERS].concat();
+    let standard = [
+        &OURS[..],
+        &OURS_BY_DIFFERENCES,
+        &PEERS,
+        &PEERS_WITHOUT_GRADIENT,
+    ]
+    .concat();
     let methods = selection::methods(&options.common.solvers, &standard, &[])?;
     let folder = options.data.display();
     let fits = nist::load(&options.data).with_context(|| format!("cannot read {folder}"))?;
@@ -93,7 +104,46 @@ pub fn run(options: &Options) -> Result<()> {
             scores(&methods, &altered).markdown(),
         ]);
     }
+    let ours: Vec<_> = methods.iter().filter(|method| method.is_ours).collect();
+    if options.logistic > 0 && !ours.is_empty() {
+        let table = logistic(&ours, options.logistic);
+        output.csv("logistic.csv", &table)?;
+        blocks.extend([
+            format!("## Logistic regression in {} variables", options.logistic),
+            "Ten synthetic samples a variable, from a start at zero. The gradient is the exact one \
+             at the answer, over that at the start."
+                .to_owned(),
+            table.markdown(),
+        ]);
+    }
     output.summary("fits.md", &blocks)
+}
+
+/// What doing without a gradient costs once there are many variables.
+fn logistic(methods: &[&Method], variables: usize) -> Table {
+    let (problem, start) = (Logistic::new(variables), vec![0.0; variables]);
+    let steepness = |x: &[f64]| problem.gradient(x).into_iter().fold(0.0, f64::hypot);
+    let rows = methods.par_iter().map(|method| {
+        let ending = run_to_end(
+            method,
+            &|x| problem.cost(x),
+            &|x| problem.gradient(x),
+            &start,
+        );
+        let point = &ending.claim.point;
+        [
+            method.name.to_owned(),
+            ending.claim.outcome.clone(),
+            ending.calls.to_string(),
+            format!("{:.10}", problem.cost(point)),
+            format!("{:.1e}", steepness(point) / steepness(&start)),
+        ]
+    });
+    let mut table = Table::new(["solver", "outcome", "calls", "cost", "gradient"]);
+    for row in rows.collect::<Vec<_>>() {
+        table.push(row);
+    }
+    table
 }
 
 fn solve<'a>(

@@ -35,8 +35,9 @@ pub enum Command {
     Overhead(overhead::Options),
     /// NIST's reference fits at default settings: right answers and false claims
     ///
-    /// Runs lbfgs and heavy-ball, the same on finite differences (lbfgs-central and
-    /// heavy-ball-central), argmin-lbfgs, basin-lbfgs and basin-lbfgsb.
+    /// Runs lbfgs, heavy-ball, argmin-lbfgs, basin-lbfgs and basin-lbfgsb. With the cost alone
+    /// it runs lbfgs-without-gradient, heavy-ball-without-gradient, lbfgs-central and
+    /// heavy-ball-central (on `FiniteDifferences`), argmin-nelder-mead and basin-nelder-mead.
     Fits(fits::Options),
     /// How runs end at default settings, and whether a restart lowers the cost
     ///

@@ -29,4 +29,5 @@ pub use held_out::HELD_OUT;
 pub use judge::{Ending, Tally, Verdict};
 pub use problem::Problem;
 pub use problems::PROBLEMS;
+pub use random::Random;
 pub use runner::{run, run_without_gradient};

@@ -5,6 +5,7 @@ pub mod bounded;
 mod cutest;
 pub mod nist;
 pub mod sparse;
+pub mod synthetic;
 
 /// A smooth function, with its cost and gradient written in one body.
 pub trait Formula: Send + Sync + 'static {

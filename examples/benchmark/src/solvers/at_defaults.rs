@@ -3,15 +3,15 @@
 use std::error::Error;
 
 use anyhow::{Context, Result};
-use argmin::core::{Executor, Solver, State as _, TerminationReason};
+use argmin::core::{Executor, IterState, Solver, State as _, TerminationReason};
 use argmin::solver::linesearch::MoreThuenteLineSearch;
+use argmin::solver::neldermead::NelderMead;
 use argmin::solver::quasinewton::LBFGS;
 use argmin_curve_search::{CurveDescent, FiniteDifferences};
-use basin::{FirstOrderState, Termination};
+use basin::{FirstOrderState, SimplexProgress, Termination};
 
 use super::peers::MEMORY;
 use super::task::Posed;
-use super::under_argmin::State;
 use super::under_basin::{self, InBox};
 use super::{Claim, Method, Task};
 
@@ -87,6 +87,50 @@ pub const PEERS: [Method; 3] = [
     }),
 ];
 
+/// With the cost alone, each at the settings that did best on NIST's fits.
+pub const PEERS_WITHOUT_GRADIENT: [Method; 2] = [
+    Method::new("argmin-nelder-mead", |task| {
+        // It has no simplex of its own, and its default tolerance is often under the cost's rounding.
+        let solver = NelderMead::new(simplex(&task.start)).with_sd_tolerance(1e-12)?;
+        let problem = Posed::<Vec<f64>>::new(task.oracle);
+        let (_, claim) = run(problem, solver, task.start, PEER_ITERATIONS)?;
+        task.oracle.ended(claim);
+        Ok(())
+    }),
+    Method::new("basin-nelder-mead", |task| {
+        let (problem, state) = (
+            Posed::<Vec<f64>>::new(task.oracle),
+            SimplexProgress::new(task.start),
+        );
+        let executor = basin::Executor::new(problem, basin::NelderMead::adaptive(), state);
+        let mut stepper = executor.max_iter(PEER_ITERATIONS).into_stepper()?;
+        loop {
+            if let basin::StepOutcome::Stopped(report) = stepper.step()? {
+                let point = basin::State::param(stepper.state()).clone();
+                task.oracle.ended(basin_claim(point, &report.termination));
+                return Ok(());
+            }
+        }
+    }),
+];
+
+/// The start, and a vertex for each variable that is 5% larger in it, as in SciPy.
+fn simplex(start: &[f64]) -> Vec<Vec<f64>> {
+    let mut vertices = vec![start.to_vec(); start.len() + 1];
+    for (i, &x) in start.iter().enumerate() {
+        vertices[i + 1][i] = if x == 0.0 { 2.5e-4 } else { 1.05 * x };
+    }
+    vertices
+}
+
+fn basin_claim(point: Vec<f64>, termination: &Termination) -> Claim {
+    Claim {
+        point,
+        is_converged: matches!(termination, Termination::Converged(_)),
+        outcome: variant_name(termination),
+    }
+}
+
 fn run_basin<O>(
     problem: O,
     solver: impl basin::Solver<O, FirstOrderState<Vec<f64>>, Error: Error + Send + Sync + 'static>,
@@ -95,15 +139,11 @@ fn run_basin<O>(
     let oracle = task.oracle;
     task.max_iterations = PEER_ITERATIONS;
     let (point, termination) = under_basin::run(problem, task, solver)?;
-    oracle.ended(Claim {
-        point,
-        is_converged: matches!(termination, Termination::Converged(_)),
-        outcome: variant_name(&termination),
-    });
+    oracle.ended(basin_claim(point, &termination));
     Ok(())
 }
 
-fn run<O, S: Solver<O, State<Vec<f64>>>>(
+fn run<O, G: Clone, S: Solver<O, IterState<Vec<f64>, G, (), (), (), f64>>>(
     problem: O,
     solver: S,
     start: Vec<f64>,
