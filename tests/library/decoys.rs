@@ -140,7 +140,8 @@ fn merged_exponentials() {
         };
         (0..20).map(|k| residual(0.15 * f64::from(k))).collect()
     });
-    // With equal rates the model is one exponential, and the best of those is a saddle point.
+    // With equal rates the model is one exponential, and the best of those is a level valley. A
+    // way down starts only where both amplitudes are positive.
     for start in [
         [1.0, 1.0, 1.0, 1.0],
         [0.5, 2.0, 3.0, 2.0],
@@ -150,12 +151,7 @@ fn merged_exponentials() {
         [3.0, 5.0, 0.0, 5.0],
     ] {
         for ending in endings(&problem, &start) {
-            // Amplitudes of opposite signs make the merged rates a true local minimum.
-            let x = &ending.best;
-            let is_trapped = x[0] * x[2] < 0.0 && (x[1] - x[3]).abs() < 1e-2;
-            if !is_trapped {
-                assert_no_false_claim(&ending, |x| max_norm(x) > 50.0);
-            }
+            assert_no_false_claim(&ending, |x| max_norm(x) > 50.0);
         }
     }
 }

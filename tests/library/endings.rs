@@ -2,23 +2,29 @@
 
 use std::time::Duration;
 
-use argmin::core::{State, TerminationReason, TerminationStatus};
-use argmin_curve_search::{CurveDescent, Outcome};
+use argmin::core::{CostFunction, Executor, State, TerminationReason, TerminationStatus};
+use argmin_curve_search::{CurveDescent, FiniteDifferences, Outcome, Preconditioner};
 
-use crate::presets::{Ending, endings, for_tuned};
+use crate::presets::{Ending, TUNED, endings, for_tuned};
 use crate::support::*;
 
-/// Asserts a stall whose message names `cause` and no other, and offers no idle remedy.
 #[track_caller]
-fn assert_stall_blames(ending: &Ending, cause: &str) {
-    let message = &ending.assert_is(Outcome::Stalled).message;
-    for word in ["disagree", "kink", "noise", "loosen"] {
+fn assert_names_only(message: &str, cause: &str) {
+    for word in ["disagree", "kink", "noise"] {
         assert_eq!(
             message.contains(word),
             word == cause,
             "{word:?} in {message:?}"
         );
     }
+}
+
+/// Asserts that a run with no tolerance stalls for `cause`, and is not told to loosen one.
+#[track_caller]
+fn assert_stall_blames(ending: &Ending, cause: &str) {
+    let message = &ending.assert_is(Outcome::Stalled).message;
+    assert_names_only(message, cause);
+    assert!(!message.contains("loosen"), "{message}");
 }
 
 /// The numbers in a message.
@@ -70,7 +76,7 @@ fn a_kink_is_told() {
 }
 
 #[test]
-fn noise_is_told() {
+fn noise_is_told() -> Fallible {
     // Each point has errors of its own, as from a simulation.
     let error = |x: &[f64], stream: u64| {
         let mix = |hash: u64, x: &f64| {
@@ -85,10 +91,17 @@ fn noise_is_told() {
         move |x| cost(x) + error(x, 1),
         move |x| add_scaled(&gradient(x), 1.0, &[error(x, 2), error(x, 3)]),
     );
-    for ending in endings(&problem, &[3.0, -2.0]) {
-        assert_stall_blames(&ending, "noise");
+    for preset in TUNED {
+        // With no tolerance, a point as near as the noise allows may pass for the minimum.
+        let ending = preset.run(&problem, &[3.0, -2.0]);
         assert_near(&ending.best, &[1.0; 2], 0.1);
+        if !ending.outcome.is_converged() {
+            assert_stall_blames(&ending, "noise");
+        }
+        let ending = preset.try_run(&problem, &[3.0, -2.0], Some(1e-12))?;
+        assert_names_only(&ending.assert_is(Outcome::Stalled).message, "noise");
     }
+    Ok(())
 }
 
 #[test]
@@ -201,5 +214,41 @@ fn the_papers_run_gets_5000_more_iterations_when_it_goes_on() -> Fallible {
         (second.state.iter, second.solver.outcome()),
         (10_000, Some(Outcome::BudgetSpent))
     );
+    Ok(())
+}
+
+#[test]
+fn differences_pass_on_the_problems_preconditioner() -> Fallible {
+    const CURVATURES: [f64; 3] = [1.0, 1e2, 1e4];
+    struct Bowl;
+
+    impl CostFunction for Bowl {
+        type Param = Point;
+        type Output = f64;
+
+        fn cost(&self, x: &Point) -> Fallible<f64> {
+            quadratic(&CURVATURES).cost(x)
+        }
+    }
+
+    impl Preconditioner for Bowl {
+        type Param = Point;
+
+        fn precondition(&self, _: &Point, v: &Point) -> Fallible<Point> {
+            Ok(v.iter().zip(CURVATURES).map(|(v, h)| v / h).collect())
+        }
+    }
+
+    let run = Executor::new(
+        FiniteDifferences::central(Bowl),
+        CurveDescent::lbfgs().with_preconditioner(),
+    );
+    let result = run
+        .configure(|state| state.param(vec![3.0; 3]))
+        .ctrlc(false)
+        .run()?;
+    assert_eq!(result.solver.outcome(), Some(Outcome::Converged));
+    assert!(result.problem.counts["preconditioner_count"] > 0);
+    assert_near(&result.state.best_param.unwrap(), &[1.0; 3], 1e-6);
     Ok(())
 }

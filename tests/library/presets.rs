@@ -106,8 +106,9 @@ impl Ending {
         let cost = self.assert_is(Outcome::Converged).state.best_cost;
         assert!(
             (cost - minimum).abs() <= accuracy,
-            "the cost is {cost:e}, not {minimum:e}: {}",
-            self.message
+            "the cost is {cost:e}, not {minimum:e}: {} at {:?}",
+            self.message,
+            &self.best[..self.best.len().min(6)]
         );
     }
 
