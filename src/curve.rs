@@ -150,24 +150,14 @@ impl<'a, P, C: CurveFamily> Curve<'a, P, C> {
         F: ArgminFloat,
     {
         let mut point = self.origin.clone();
-        self.write_point(self.family.weights(t), &mut point);
+        let ([a, b], (u, v)) = (self.coordinates(self.family.weights(t)), &self.basis);
+        vector::combine(&mut point, self.origin, (a, u), (b, v));
         point
     }
 
     /// The coordinates of `a·d + b·s` in the basis.
     pub(crate) fn coordinates(&self, [a, b]: [f64; 2]) -> [f64; 2] {
         [0, 1].map(|k| a * self.tangent[k] + b * self.step[k])
-    }
-
-    /// `out ← x + a·d + b·s`, for the `weights` a and b.
-    pub(crate) fn write_point<F>(&self, weights: [f64; 2], out: &mut P)
-    where
-        P: Vector<F>,
-        F: ArgminFloat,
-    {
-        let [first, second] = self.coordinates(weights);
-        let (u, v) = &self.basis;
-        vector::combine(out, self.origin, (first, u), (second, v));
     }
 }
 

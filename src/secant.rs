@@ -36,18 +36,14 @@ pub(crate) struct Secant {
 impl Secant {
     /// A point that no step led to.
     pub fn at_rest<P: Vector<F>, F: ArgminFloat>(x: &P, g: &P) -> Self {
-        Self {
-            point_norm: norm(x),
-            gradient_norm: norm(g),
-            ..Self::default()
-        }
+        Self::of_norms(norm(x), norm(g))
     }
 
-    /// The same point, after an iteration that made no step.
-    pub fn without_step(&self) -> Self {
+    /// The same, given `‖x‖₂` and `‖g‖₂`.
+    pub fn of_norms(point_norm: f64, gradient_norm: f64) -> Self {
         Self {
-            point_norm: self.point_norm,
-            gradient_norm: self.gradient_norm,
+            point_norm,
+            gradient_norm,
             ..Self::default()
         }
     }

@@ -107,6 +107,7 @@ fn unpenalised<E: Elements>(weight: &E) -> E {
     weight.constant(1.0).minus(&weight.unlimited())
 }
 
+/// A NaN in `self` stays.
 impl<const W: usize> Elements for Lanes<W> {
     #[inline(always)]
     fn constant(&self, value: f64) -> Self {
@@ -125,12 +126,12 @@ impl<const W: usize> Elements for Lanes<W> {
 
     #[inline(always)]
     fn larger(&self, other: &Self) -> Self {
-        self.max(*other)
+        self.zip(*other, |x, y| if y > x { y } else { x })
     }
 
     #[inline(always)]
     fn smaller(&self, other: &Self) -> Self {
-        self.min(*other)
+        self.zip(*other, |x, y| if y < x { y } else { x })
     }
 
     #[inline(always)]

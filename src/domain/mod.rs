@@ -1,10 +1,12 @@
 //! Bounds and an L1 penalty: project a point, reduce a gradient, add a penalty.
 //!
 //! The rules, the tangent and the stop test see only the reduced gradient, and the search sees only
-//! projected points. So none of them knows which of the two is in use.
+//! projected points. So none of them knows which of the two is in use, or whether either is.
 
 mod formulas;
 pub(crate) mod settings;
+
+use std::borrow::Cow;
 
 use argmin::core::ArgminFloat;
 
@@ -22,7 +24,7 @@ pub(crate) enum Values<'a, P: ?Sized> {
     Each(&'a P),
 }
 
-/// The bounds and the penalty of a run. It has at least one of them.
+/// The bounds and the penalty of a run. Without either it is plain, and its methods do nothing.
 #[derive(Debug)]
 pub(crate) struct Domain<'a, P: ?Sized> {
     pub bounds: Option<[Values<'a, P>; 2]>,
@@ -50,7 +52,17 @@ macro_rules! sweep_within {
 }
 
 impl<P> Domain<'_, P> {
+    pub const PLAIN: Self = Self {
+        bounds: None,
+        weights: None,
+    };
+
+    pub fn is_plain(&self) -> bool {
+        self.bounds.is_none() && self.weights.is_none()
+    }
+
     /// The penalty at `x`.
+    #[inline]
     pub fn penalty<F: ArgminFloat>(&self, x: &P) -> f64
     where
         P: Vector<F>,
@@ -74,6 +86,9 @@ impl<P> Domain<'_, P> {
     where
         P: Vector<F>,
     {
+        if self.is_plain() {
+            return None;
+        }
         if let (Some(domain), Some(x), Some(g)) =
             (self.as_slices(), slice::<P, F>(x), slice_mut::<P, F>(g))
         {
@@ -95,17 +110,21 @@ impl<P> Domain<'_, P> {
     }
 
     /// `trial ← P(x + a·g + b·v)`, where `g` is the reduced gradient at `x`. Returns the slope
-    /// `gᵀ(trial − x)` to it.
+    /// `gᵀ(trial − x)` to it, unless the domain is plain and cannot have changed that.
     pub fn project<F: ArgminFloat>(
         &self,
         trial: &mut P,
         x: &P,
         (a, g): (f64, &P),
         (b, v): (f64, &Operand<P>),
-    ) -> f64
+    ) -> Option<f64>
     where
         P: Vector<F>,
     {
+        if self.is_plain() {
+            vector::combine(trial, x, (a, g), (b, v));
+            return None;
+        }
         if let (Some(domain), Some(x), Some(g), Some(v), Some(trial)) = (
             self.as_slices(),
             slice::<P, F>(x),
@@ -114,45 +133,33 @@ impl<P> Domain<'_, P> {
             slice_mut::<P, F>(trial),
         ) {
             let weights = [a, b];
-            return precompiled!(|domain: Domain<[F]>,
-                                 trial: &mut [F],
-                                 x: &[F],
-                                 g: &[F],
-                                 v: Operand<[F]>,
-                                 weights: [f64; 2]|
-             -> f64 { domain.project(trial, x, g, v, weights) });
+            return Some(precompiled!(|domain: Domain<[F]>,
+                                      trial: &mut [F],
+                                      x: &[F],
+                                      g: &[F],
+                                      v: Operand<[F]>,
+                                      weights: [f64; 2]|
+             -> f64 {
+                domain.project(trial, x, g, &v, weights)
+            }));
         }
         vector::combine(trial, x, (a, g), (b, v));
         let [whole_x, whole_g, whole_trial] = [x, g, trial].map(|v| whole(v.clone()));
         *trial = self.as_whole(x).project(&whole_x, &whole_g, whole_trial).0;
-        dot(g, &trial.sub(x))
+        Some(dot(g, &trial.sub(x)))
     }
 
-    /// 1 for each free variable at `x`, whose reduced gradient is `g`, and 0 for each held one.
-    pub fn free<F: ArgminFloat>(&self, (x, g): (&P, &P)) -> P
+    /// 1 for each free variable at `x`, whose reduced gradient is `g`, and 0 for each held one. A
+    /// plain domain needs no such mask.
+    pub fn free<F: ArgminFloat>(&self, (x, g): (&P, &P)) -> Option<P>
     where
         P: Vector<F>,
     {
-        let freedom = self
-            .as_whole(x)
-            .freedom(&whole(x.clone()), &whole(g.clone()));
-        one_if_positive(&freedom.0)
-    }
-
-    /// Like [`free`](Self::free), given the smooth part's gradient too. It also frees a variable
-    /// that lies on a bound with nothing to press it there, for that may be a saddle point.
-    pub fn unpressed<F: ArgminFloat>(&self, (x, g): (&P, &P), smooth_gradient: &P) -> P
-    where
-        P: Vector<F>,
-    {
-        let mut force = vector::magnitudes(smooth_gradient);
-        if let Some(weights) = &self.weights {
-            force = force.add(&weights.as_whole(x).0);
-        }
-        P::max(
-            &self.free((x, g)),
-            &vector::ones(x).sub(&one_if_positive(&force)),
-        )
+        let freedom = || {
+            self.as_whole(x)
+                .freedom(&whole(x.clone()), &whole(g.clone()))
+        };
+        (!self.is_plain()).then(|| one_if_positive(&freedom().0))
     }
 
     /// Moves `x` to the nearest point within the bounds.
@@ -160,15 +167,28 @@ impl<P> Domain<'_, P> {
     where
         P: Vector<F>,
     {
-        if let (Some(domain), Some(x)) = (self.as_slices(), slice_mut::<P, F>(x)) {
-            for at in (0..x.len()).map(Window::<1>) {
-                if let Some([lower, upper]) = domain.load(at).bounds {
-                    at.store(x, at.load(x).clamped(&lower, &upper));
-                }
-            }
-        } else if let Some([lower, upper]) = self.as_whole(x).bounds {
-            *x = whole(x.clone()).clamped(&lower, &upper).0;
+        if let Some([lower, upper]) = &self.bounds {
+            *x = whole(x.clone())
+                .clamped(&lower.as_whole(x), &upper.as_whole(x))
+                .0;
         }
+    }
+
+    /// Moves the step from `x` to `end` back until it crosses no bound. Returns its start, if that is
+    /// no longer `x`, and its end.
+    pub fn shift_inside<F: ArgminFloat>(&self, x: &P, end: P) -> (Option<P>, P)
+    where
+        P: Vector<F>,
+    {
+        if self.bounds.is_none() {
+            return (None, end);
+        }
+        let mut inside = end.clone();
+        self.clamp(&mut inside);
+        let overshoot = end.sub(&inside);
+        let mut start = (vector::norm(&overshoot) > 0.0).then(|| x.sub(&overshoot));
+        start.iter_mut().for_each(|start| self.clamp(start));
+        (start, inside)
     }
 
     /// Whether some variable can move without end along `direction`.
@@ -186,40 +206,33 @@ impl<P> Domain<'_, P> {
         !vector::is_within(&end, 0.5 * wide(F::max_value()))
     }
 
-    /// Cuts each variable's size to the width of its bounds.
-    pub fn narrow_to_widths<F: ArgminFloat>(&self, sizes: P) -> P
-    where
-        P: Vector<F>,
-    {
-        match self.as_whole(&sizes).bounds {
-            Some([lower, upper]) => whole(sizes).smaller(&upper.minus(&lower)).0,
-            None => sizes,
-        }
-    }
-
     /// `x − P(x − g)`, the projected gradient of L-BFGS-B, without the rounding of that difference.
-    pub fn projected_gradient<F: ArgminFloat>(&self, (x, g): (&P, &P)) -> P
+    pub fn projected_gradient<'g, F: ArgminFloat>(&self, (x, g): (&P, &'g P)) -> Cow<'g, P>
     where
         P: Vector<F>,
     {
-        let Some([lower, upper]) = self.as_whole(x).bounds else {
-            return g.clone();
+        let Some(bounds) = &self.bounds else {
+            return Cow::Borrowed(g);
         };
-        let x = whole(x.clone());
-        whole(g.clone())
-            .clamped(&x.minus(&upper), &x.minus(&lower))
-            .0
+        let [most, least] = bounds.each_ref().map(|it| whole(x.sub(&it.as_whole(x).0)));
+        Cow::Owned(whole(g.clone()).clamped(&least, &most).0)
     }
 
-    /// Whether no element of the projected gradient exceeds `bound`. The first few usually tell.
-    pub fn is_stationary<F: ArgminFloat>(&self, (x, g): (&P, &P), bound: f64) -> bool
+    /// Whether no element of the projected gradient exceeds `bound`, given the root mean square of
+    /// `g`. Without bounds that usually tells, and with them the first few elements do.
+    #[inline]
+    pub fn is_stationary<F: ArgminFloat>(&self, (x, g): (&P, &P), rms: f64, bound: f64) -> bool
     where
         P: Vector<F>,
     {
+        // The 2 is slack for rounding.
+        if self.bounds.is_none() && rms > 2.0 * bound {
+            return false;
+        }
         let (Some(domain), Some(x), Some(g)) =
             (self.as_slices(), slice::<P, F>(x), slice::<P, F>(g))
         else {
-            return vector::is_within(&self.projected_gradient((x, g)), bound);
+            return vector::is_within(&*self.projected_gradient((x, g)), bound);
         };
         (0..x.len()).map(Window::<1>).all(|at| {
             let (x, mut g) = (at.load(x), at.load(g));
@@ -267,7 +280,7 @@ impl<F: ArgminFloat> Domain<'_, [F]> {
         })
     }
 
-    fn project(self, trial: &mut [F], x: &[F], g: &[F], v: Operand<[F]>, [a, b]: [f64; 2]) -> f64 {
+    fn project(self, trial: &mut [F], x: &[F], g: &[F], v: &Operand<[F]>, [a, b]: [f64; 2]) -> f64 {
         sweep_within!(self, at in 0..x.len(), limits, summing slope, {
             let (x, g) = (at.load(x), at.load(g));
             let projected = limits.project(&x, &g, x + (g * a + v.load(at, x, g) * b));

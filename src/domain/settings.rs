@@ -52,9 +52,9 @@ impl<P> Holder<P> for PerVariable<P> {
 }
 
 impl<'a, P> Domain<'a, P> {
-    /// The domain that the settings describe, unless they leave the problem as it is.
+    /// The domain that the settings describe.
     #[inline(always)]
-    pub fn new(uniform: Uniform, holder: &'a impl Holder<P>) -> Option<Self> {
+    pub fn new(uniform: Uniform, holder: &'a impl Holder<P>) -> Self {
         let vectors = holder.vectors();
         let bounds = match uniform.bounds {
             Some(bounds) => Some(bounds.map(Values::Uniform)),
@@ -64,7 +64,7 @@ impl<'a, P> Domain<'a, P> {
             Some(weight) => (weight > 0.0).then_some(Values::Uniform(weight)),
             None => vectors.and_then(|v| v.weights.as_ref().map(Values::Each)),
         };
-        (bounds.is_some() || weights.is_some()).then_some(Self { bounds, weights })
+        Self { bounds, weights }
     }
 
     /// Checks the vectors against the point `x`. They may have come from a file.

@@ -78,7 +78,7 @@ where
             scaling: None,
             tangent_length: None,
             max_step: f64::INFINITY,
-            domain: None,
+            domain: self.objective.domain,
             backs_off: false,
             dimension: self.objective.dimension,
             index: 0,

@@ -23,7 +23,7 @@ pub(crate) struct Objective<'a, O, P> {
     problem: &'a mut Problem<O>,
     source: Kind<O, P>,
     pub dimension: usize,
-    pub domain: Option<&'a Domain<'a, P>>,
+    pub domain: &'a Domain<'a, P>,
     /// The calls of the whole run.
     pub calls: u64,
     pub budget: u64,
@@ -64,7 +64,7 @@ impl<'a, O, P> Objective<'a, O, P> {
             problem,
             source: source.0,
             dimension,
-            domain: None,
+            domain: &Domain::PLAIN,
             calls: 0,
             budget: u64::MAX,
             backs_off: false,
@@ -141,10 +141,7 @@ impl<'a, O, P> Objective<'a, O, P> {
             self.recent.insert(0, (self.elements(x), wide(cost)));
             self.trials += 1;
         }
-        Ok(match self.domain {
-            Some(domain) => wide(cost + narrow(domain.penalty(x))),
-            None => wide(cost),
-        })
+        Ok(wide(cost + narrow(self.domain.penalty(x))))
     }
 
     /// The user's own cost.
@@ -186,9 +183,7 @@ impl<'a, O, P> Objective<'a, O, P> {
         P: Vector<F>,
     {
         let mut gradient = self.differentiate(x, need)?;
-        if let Some(domain) = self.domain {
-            self.free_count = domain.reduce(x, &mut gradient);
-        }
+        self.free_count = self.domain.reduce(x, &mut gradient);
         Ok(gradient)
     }
 
@@ -210,9 +205,9 @@ impl<'a, O, P> Objective<'a, O, P> {
         P: Vector<F>,
         F: ArgminFloat,
     {
-        match self.domain {
-            Some(_) => self.smooth_gradient(x).map(Cow::Owned),
-            None => Ok(Cow::Borrowed(g)),
+        match self.domain.is_plain() {
+            true => Ok(Cow::Borrowed(g)),
+            false => self.smooth_gradient(x).map(Cow::Owned),
         }
     }
 
@@ -223,17 +218,8 @@ impl<'a, O, P> Objective<'a, O, P> {
         P: Vector<F>,
         F: ArgminFloat,
     {
-        let mut start = None;
         vector::blend(1.0, &mut p, 1.0, x);
-        let mut end = p;
-        if let Some(domain) = self.domain {
-            let mut overshoot = end.clone();
-            domain.clamp(&mut end);
-            vector::blend(1.0, &mut overshoot, -1.0, &end);
-            if vector::norm(&overshoot) > 0.0 {
-                domain.clamp(start.insert(x.sub(&overshoot)));
-            }
-        }
+        let (start, end) = self.domain.shift_inside(x, p);
         let mut change = self.smooth_gradient(&end)?;
         let at_start = start
             .map(|start| self.smooth_gradient(&start))
@@ -247,10 +233,7 @@ impl<'a, O, P> Objective<'a, O, P> {
     where
         P: Vector<F>,
     {
-        match self.domain {
-            Some(domain) => vector::max_norm(&domain.projected_gradient((x, g))),
-            None => vector::max_norm(g),
-        }
+        vector::max_norm(&*self.domain.projected_gradient((x, g)))
     }
 
     /// Calls the problem, and counts that as argmin would. argmin hashes the counter's `name` each

@@ -97,7 +97,7 @@ where
         if !site.cost.is_finite() {
             return Ok(vector::filled(x, f64::NAN));
         }
-        let cost = site.cost + self.domain.map_or(0.0, |domain| domain.penalty(x));
+        let cost = site.cost + self.domain.penalty(x);
         let mut axes = self.axes.clone();
         let scheme = match need {
             Need::Probe => Scheme::Fixed,
@@ -146,7 +146,7 @@ where
     fn site(&mut self, x: &P) -> Result<Site, Error> {
         let [lower, upper] = [f64::NEG_INFINITY, f64::INFINITY].map(|end| {
             let mut bound = vector::filled(x, end);
-            self.domain.inspect(|domain| domain.clamp(&mut bound));
+            self.domain.clamp(&mut bound);
             self.elements(&bound)
         });
         let elements = self.elements(x);

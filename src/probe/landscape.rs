@@ -70,13 +70,13 @@ where
             }
             Values::Each(values) => self.array(values),
         };
-        let bounds = domain.and_then(|domain| Some(domain.bounds.as_ref()?.each_ref().map(array)));
+        let bounds = domain.bounds.as_ref().map(|it| it.each_ref().map(array));
         Setting {
             dimension: self.objective.dimension,
             precision: Precision::of::<F>(),
             largest,
             bounds: bounds.unwrap_or([-largest, largest].map(Array::Uniform)),
-            weights: domain.and_then(|domain| domain.weights.as_ref().map(array)),
+            weights: domain.weights.as_ref().map(array),
             start: None,
             start_size: 0.0,
         }
@@ -94,7 +94,7 @@ where
             Some(axes) => Some(Array::Dense(
                 axes.stencils.iter().map(|it| it.slope).collect(),
             )),
-            None if self.objective.domain.is_some() => self.gradient(self.array(self.x)),
+            None if !self.objective.domain.is_plain() => self.gradient(self.array(self.x)),
             None => None,
         };
         let (x, gradient) = (

@@ -60,7 +60,7 @@ impl<'a, O, P, E: From<Error>> System<'a, O, P, E> {
             at,
             multiply: H::operator(problem, at)?,
             precondition: None,
-            mask: at.free(),
+            mask: at.domain.free((at.param, at.gradient)),
             is_free: H::IS_FREE,
         })
     }
@@ -77,7 +77,7 @@ impl<'a, O, P, E: From<Error>> System<'a, O, P, E> {
         P: Vector<F>,
     {
         let at = self.at;
-        let restrict = |v: &mut P| self.mask.iter().for_each(|mask| vector::multiply(v, mask));
+        let restrict = |v: &mut P| self.mask.iter().for_each(|mask| *v = v.mul(mask));
         let (mut residual, b_norm) = vector::unit(b);
         restrict(&mut residual);
         let mut direction = b.zero_like();
@@ -89,7 +89,7 @@ impl<'a, O, P, E: From<Error>> System<'a, O, P, E> {
         };
 
         // A difference of gradients beside a bound takes two calls.
-        let price = u64::from(!self.is_free) * (1 + u64::from(at.domain.is_some()))
+        let price = u64::from(!self.is_free) * (1 + u64::from(!at.domain.is_plain()))
             + u64::from(self.precondition.is_some());
         let last_call = counted_by_argmin(problem).saturating_add(calls);
         for _ in 0..(ITERATIONS_PER_VARIABLE * at.dimension as u64).min(MAX_ITERATIONS) {

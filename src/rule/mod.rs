@@ -11,14 +11,13 @@ mod self_tuning;
 
 use std::borrow::Cow;
 
-use argmin::core::{ArgminFloat, Error, Problem};
+use argmin::core::{Error, Problem};
 
 use crate::domain::Domain;
 use crate::probe::Preconditioning;
 use crate::search::Direction;
 use crate::secant::Secant;
 use crate::stop::Stop;
-use crate::vector::Vector;
 pub use heavy_ball::{HeavyBall, Momentum};
 pub use lbfgs::Lbfgs;
 pub use newton::{NegativeCurvature, Newton};
@@ -89,7 +88,7 @@ pub struct Iterate<'a, P> {
     pub(crate) tangent_length: Option<f64>,
     /// The longest step that makes sense here.
     pub(crate) max_step: f64,
-    pub(crate) domain: Option<&'a Domain<'a, P>>,
+    pub(crate) domain: &'a Domain<'a, P>,
     /// Whether an error of the problem's counts as NaN.
     pub(crate) backs_off: bool,
     pub(crate) dimension: usize,
@@ -122,14 +121,6 @@ impl<'a, P> Iterate<'a, P> {
     /// curvature.
     pub fn scale(&self) -> f64 {
         self.scale
-    }
-
-    /// 1 for each free variable and 0 for each held one, if any can be held.
-    fn free<F: ArgminFloat>(&self) -> Option<P>
-    where
-        P: Vector<F>,
-    {
-        Some(self.domain?.free((self.param, self.gradient)))
     }
 
     /// A positive length in the variables' units.

@@ -90,7 +90,7 @@ where
     P: Vector<F>,
     F: ArgminFloat,
 {
-    let free = at.free();
+    let free = at.domain.free((at.param, at.gradient));
     let restricted = free.as_ref().map(|free| v.mul(free));
     let (unit, length) = vector::unit(restricted.as_ref().unwrap_or(v));
     if vector::norm(&unit) == 0.0 {
@@ -108,10 +108,8 @@ where
             "a unit vector v has vᵀM⁻¹v = {product:.2e}"
         )));
     }
-    free.iter()
-        .for_each(|free| vector::multiply(&mut result, free));
     vector::scale(length, &mut result);
-    Ok(result)
+    Ok(free.map(|free| result.mul(&free)).unwrap_or(result))
 }
 
 /// The step along `−M⁻¹g`, as long as a gradient step, where there is nothing better to go on.

@@ -12,7 +12,7 @@ use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, Problem};
 use crate::curve::{Curve, CurveFamily};
 use crate::error::{Range, invalid};
 use crate::objective::Objective;
-use crate::vector::{self, Vector, narrow, wide};
+use crate::vector::{self, Operand, Vector, narrow, wide};
 pub(crate) use costs::Costs;
 pub(crate) use path::{Direction, Effort, Path, Position};
 pub(crate) use trials::{Trial, Trials};
@@ -159,12 +159,16 @@ impl CurveSearch {
         }
         let dimension = vector::dimension(curve.origin);
         vector::check_dimension("the gradient", gradient, dimension)?;
+        let (tangent, step) = (curve.basis.0, curve.basis.1.vector());
         let path = Path {
-            curve: Curve { ..*curve },
+            curve: Curve {
+                basis: (tangent, Operand::Stored(step)),
+                ..*curve
+            },
             gradient,
             origin_norm: vector::norm(curve.origin),
-            tangent: Direction::of(curve.basis.0, gradient),
-            step: Direction::of(curve.basis.1.vector(), gradient),
+            tangent: Direction::of(tangent, gradient),
+            step: Direction::of(step, gradient),
             effort: Effort::default(),
         };
         path.check()?;

@@ -88,21 +88,17 @@ where
     /// have changed that.
     pub fn visit(&mut self, position: Position) -> Option<f64> {
         let (curve, weights) = (&self.path.curve, self.path.weights(position));
-        let Some(domain) = self.objective.domain else {
-            curve.write_point(weights, self.point);
-            return None;
-        };
-        // Only the solver has a domain, and the first vector of its basis is the gradient.
+        // Only the solver has bounds or a penalty, and the first vector of its basis is the gradient.
         let ([a, b], (g, v)) = (curve.coordinates(weights), &curve.basis);
-        Some(domain.project(self.point, curve.origin, (a, g), (b, v)))
+        (self.objective.domain).project(self.point, curve.origin, (a, g), (b, v))
     }
 
     /// The decrease of cost of which Armijo's test asks a share. A projection may have cut it.
     pub fn predicted_decrease(&self, trial: &Trial<P>) -> f64 {
         let by_tangent = self.path.predicted_decrease(trial.position);
-        match self.objective.domain {
-            Some(_) => by_tangent.min(-trial.slope).max(0.0),
-            None => by_tangent,
+        match self.objective.domain.is_plain() {
+            true => by_tangent,
+            false => by_tangent.min(-trial.slope).max(0.0),
         }
     }
 

@@ -57,12 +57,12 @@ where
         let costs = [self.state.prev_cost, self.state.cost].map(wide);
         let lowest = self.run.watchdog.lowest_gradient;
         let stop = (self.run.start).test_runaway::<F>(&self.run.secant, lowest, costs);
-        if let (Some(_), Some(domain), Some(x0)) =
-            (&stop, self.objective.domain, &self.state.prev_param)
-        {
+        if let (Some(_), Some(x0)) = (&stop, &self.state.prev_param) {
             let x = current(self.state)?.0;
             let has_grown = vector::norm(x) > vector::norm(x0);
-            return Ok(stop.filter(|_| !has_grown || domain.is_open_towards(&x.sub(x0))));
+            return Ok(
+                stop.filter(|_| !has_grown || self.objective.domain.is_open_towards(&x.sub(x0)))
+            );
         }
         Ok(stop)
     }
@@ -172,14 +172,8 @@ where
     #[inline]
     pub fn is_gradient_small(&self) -> Result<bool, Error> {
         let (aim, _) = self.settings.tolerances.aim::<F>(self.run.start.gradient);
-        let (x, g) = current(self.state)?;
-        if let Some(domain) = self.objective.domain {
-            return Ok(domain.is_stationary((x, g), aim));
-        }
-        // ‖g‖₂ ≤ √n·‖g‖∞ settles most cases without a pass. The 2 is slack for rounding.
-        let may_be =
-            self.run.secant.gradient_norm <= 2.0 * (self.run.dimension as f64).sqrt() * aim;
-        Ok(may_be && vector::is_within(g, aim))
+        let rms = self.run.secant.gradient_norm / (self.run.dimension as f64).sqrt();
+        Ok((self.objective.domain).is_stationary(current(self.state)?, rms, aim))
     }
 
     #[inline]

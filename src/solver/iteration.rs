@@ -100,7 +100,8 @@ where
         let Some(trial) = accepted else {
             drop(point);
             state::stay(self.state);
-            self.run.secant = self.run.secant.without_step();
+            let last = self.run.secant;
+            self.run.secant = Secant::of_norms(last.point_norm, last.gradient_norm);
             return self.test(rule, false);
         };
         match self.arrive(point, trial.cost, trial.gradient)? {
@@ -178,9 +179,7 @@ where
                 1.0 - SHORTENING,
                 current(self.state)?.0,
             );
-            self.objective
-                .domain
-                .inspect(|domain| domain.clamp(&mut point));
+            self.objective.domain.clamp(&mut point);
             cost = self.objective.cost(&point)?;
             (self.report.trials, self.report.is_pure) = (self.report.trials + 1, false);
             if !(cost.is_finite() && cost < wide(self.state.cost)) {
@@ -211,14 +210,11 @@ where
             self.run.secant.gradient_norm,
             has_stepped.then_some(self.report),
         );
-        if let Some(domain) = self.objective.domain {
-            let at = current(self.state)?;
-            let count = || vector::count_positive(&domain.free(at));
-            let free = self.report.free_count.unwrap_or_else(count) as u64;
-            kv.insert(
-                "held",
-                (self.run.dimension as u64).saturating_sub(free).into(),
-            );
+        let at = current(self.state)?;
+        let count = || Some(vector::count_positive(&self.objective.domain.free(at)?));
+        if let Some(free) = self.report.free_count.or_else(count) {
+            let held = (self.run.dimension as u64).saturating_sub(free as u64);
+            kv.insert("held", held.into());
         }
         Ok(kv)
     }

@@ -103,7 +103,7 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
         })?;
         let domain = Domain::new(self.settings.uniform, &self.per_variable);
         let mut objective = Objective::with_source(problem, vector::dimension(&x), G::SOURCE);
-        objective.domain = domain.as_ref();
+        objective.domain = &domain;
         objective.budget = self.settings.tolerances.evaluations.unwrap_or(u64::MAX);
 
         // A checkpoint may be from a solver whose gradients had the other source.
@@ -111,16 +111,14 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
         // A run from a checkpoint goes on with no call, as if it had never been broken off.
         let is_loaded = |run: &Run| run.executor_calls.is_none() && run.matches(state);
         if self.stop.is_none() && self.run.as_ref().is_some_and(is_loaded) {
-            return domain
-                .map_or(Ok(()), |domain| domain.check(&x))
-                .map(|()| Stage::Step);
+            return domain.check(&x).map(|()| Stage::Step);
         }
         // Differences depend on the run so far, so only the cost can tell that nothing has changed.
         if let Some(run) = self.run.as_mut().filter(|run| run.matches(state))
             && self.stop.is_none()
             && !objective.has_gradient()
         {
-            domain.iter().for_each(|domain| domain.clamp(&mut x));
+            domain.clamp(&mut x);
             if objective.cost(&x)? == wide(state.cost) {
                 run.executor_calls = None;
                 return Ok(Stage::Step);
@@ -186,7 +184,7 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
             .unwrap_or_else(|| counted_by_argmin(problem));
         let domain = Domain::new(settings.uniform, &self.per_variable);
         let mut objective = Objective::with_source(problem, run.dimension, G::SOURCE);
-        (objective.domain, objective.backs_off) = (domain.as_ref(), settings.backs_off);
+        (objective.domain, objective.backs_off) = (&domain, settings.backs_off);
         (objective.calls, objective.executor_calls) = (run.calls, executor_calls);
         let price = objective.calls_per_gradient();
         objective.budget =

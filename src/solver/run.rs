@@ -12,8 +12,7 @@ use crate::rule::scaling::{self, Scaling};
 use crate::safeguard::{GradientStep, longest_first_step};
 use crate::search::Costs;
 use crate::secant::Secant;
-use crate::stop::Schedule;
-use crate::stop::{Start, Watchdog};
+use crate::stop::{Schedule, Start, Watchdog};
 use crate::vector::storage::slice;
 use crate::vector::{self, Operation, Vector, epsilon, narrow, wide};
 
@@ -69,13 +68,11 @@ impl<P> Evaluated<P> {
         }
         let mut x = finite("the start point", x)?;
         Operation::Max.check(&x)?;
-        if settings.tolerances.needs_confirmation() || objective.domain.is_some() {
+        if settings.tolerances.needs_confirmation() || !objective.domain.is_plain() {
             Operation::Product.check(&x)?;
         }
-        if let Some(domain) = objective.domain {
-            domain.check(&x)?;
-            domain.clamp(&mut x);
-        }
+        objective.domain.check(&x)?;
+        objective.domain.clamp(&mut x);
         let cost = objective.cost(&x)?;
         if !cost.is_finite() {
             return Err(invalid(format!(
@@ -122,7 +119,7 @@ impl Run {
         {
             let x0 = vector::admit("the previous point", x0, (&x, objective.dimension))?;
             let mut x0 = finite("the previous point", x0)?;
-            objective.domain.inspect(|domain| domain.clamp(&mut x0));
+            objective.domain.clamp(&mut x0);
             let g0 = finite(
                 "the gradient at the previous point",
                 objective.gradient(&x0)?,
@@ -212,7 +209,7 @@ impl Run {
         settings: &Settings,
     ) -> Result<Iterate<'a, P>, Error> {
         let (param, gradient) = current(state)?;
-        let may_be_wild = objective.domain.is_some()
+        let may_be_wild = !objective.domain.is_plain()
             || self.secant.gradient_norm <= epsilon::<F>().sqrt() * self.start.gradient
             || wide(state.prev_cost - state.cost).abs() <= self.costs.resolution::<F>();
         let extent = self.start.extent(&self.secant).max(self.secant.step_norm);

@@ -17,14 +17,6 @@ pub(crate) enum Operand<'a, P: ?Sized> {
     Scaled([f64; 2], &'a [f64], &'a P),
 }
 
-impl<P: ?Sized> Copy for Operand<'_, P> {}
-
-impl<P: ?Sized> Clone for Operand<'_, P> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
 impl<'a, P> Operand<'a, P> {
     pub fn vector(&self) -> &'a P {
         let (Self::Stored(vector) | Self::StepFrom(vector) | Self::Scaled(.., vector)) = *self;
@@ -47,8 +39,8 @@ impl<'a, P> Operand<'a, P> {
 impl<F: ArgminFloat> Operand<'_, [F]> {
     /// Its elements in a window, given those of `x` and `u`.
     #[inline(always)]
-    pub fn load<const W: usize>(self, at: Window<W>, x: Lanes<W>, u: Lanes<W>) -> Lanes<W> {
-        match self {
+    pub fn load<const W: usize>(&self, at: Window<W>, x: Lanes<W>, u: Lanes<W>) -> Lanes<W> {
+        match *self {
             Self::Stored(v) => at.load(v),
             Self::StepFrom(x0) => x - at.load(x0),
             Self::Scaled([c0, c1], d, x0) => at.load(d) * u * c0 + (x - at.load(x0)) * c1,

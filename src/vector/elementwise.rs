@@ -3,7 +3,7 @@
 
 use argmin::core::{ArgminFloat, Error};
 
-use super::storage::{slice, slice_mut};
+use super::storage::slice;
 use super::{Vector, dot, narrow, norm, ones, scaled};
 use crate::error::invalid;
 
@@ -12,44 +12,14 @@ pub(crate) fn filled<P: Vector<F>, F: ArgminFloat>(like: &P, value: f64) -> P {
     like.zero_like().add(&narrow::<F>(value))
 }
 
-/// `v ← v∘w`.
-pub(crate) fn multiply<P: Vector<F>, F: ArgminFloat>(v: &mut P, w: &P) {
-    match (slice_mut::<P, F>(v), slice::<P, F>(w)) {
-        (Some(v), Some(w)) => v.iter_mut().zip(w).for_each(|(v, &w)| *v = *v * w),
-        _ => *v = v.mul(w),
-    }
-}
-
-/// `formula` of each element on the fast path, which takes one vector where `generic` takes several.
-fn map<P: Vector<F>, F: ArgminFloat>(
-    v: &P,
-    formula: impl Fn(F) -> F,
-    generic: impl FnOnce() -> P,
-) -> P {
-    if slice::<P, F>(v).is_none() {
-        return generic();
-    }
-    let mut result = v.clone();
-    for element in slice_mut::<P, F>(&mut result).into_iter().flatten() {
-        *element = formula(*element);
-    }
-    result
-}
-
 /// `|vᵢ|`.
 pub(crate) fn magnitudes<P: Vector<F>, F: ArgminFloat>(v: &P) -> P {
-    map(v, F::abs, || P::max(v, &scaled(-1.0, v)))
+    P::max(v, &scaled(-1.0, v))
 }
 
 /// `max(vᵢ, floor)`.
 pub(crate) fn at_least<P: Vector<F>, F: ArgminFloat>(v: &P, floor: f64) -> P {
-    map(v, |v| v.max(narrow(floor)), || P::max(v, &filled(v, floor)))
-}
-
-/// `vᵢ` cut to `[−limit, limit]`.
-pub(crate) fn limited<P: Vector<F>, F: ArgminFloat>(v: &P, limit: f64) -> P {
-    let formula = |v: F| v.max(narrow(-limit)).min(narrow(limit));
-    map(v, formula, || min(&at_least(v, -limit), &filled(v, limit)))
+    P::max(v, &filled(v, floor))
 }
 
 /// `min(uᵢ, vᵢ)`. It goes through `max`, so that one operation of a user's type has to be right.
@@ -65,15 +35,11 @@ pub(crate) fn infinite_if_positive<P: Vector<F>, F: ArgminFloat>(v: &P) -> P {
 
 /// 1 where `v` is positive, and 0 elsewhere.
 pub(crate) fn one_if_positive<P: Vector<F>, F: ArgminFloat>(v: &P) -> P {
-    let formula = |v| if v > F::zero() { F::one() } else { F::zero() };
-    map(v, formula, || min(&infinite_if_positive(v), &ones(v)))
+    min(&infinite_if_positive(v), &ones(v))
 }
 
 /// The number of positive elements.
 pub(crate) fn count_positive<P: Vector<F>, F: ArgminFloat>(v: &P) -> f64 {
-    if let Some(v) = slice::<P, F>(v) {
-        return v.iter().filter(|&&v| v > F::zero()).count() as f64;
-    }
     let marks = one_if_positive(v);
     dot(&marks, &marks)
 }

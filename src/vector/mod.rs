@@ -18,7 +18,7 @@ use argmin_math::{
 pub(crate) use arithmetic::{
     Operand, are_equal, blend, combine, dot, dot_and_squares, irregular, ones, scale, scaled,
 };
-pub(crate) use elementwise::{Operation, at_least, count_positive, filled, magnitudes, multiply};
+pub(crate) use elementwise::{Operation, at_least, count_positive, filled, magnitudes};
 pub(crate) use norms::{dot_and_norm, is_in_range, is_within, max_norm, norm, unit};
 pub(crate) use storage::{admit, check_dimension, dimension};
 

@@ -17,7 +17,7 @@ pub(crate) struct Lanes<const W: usize, T = f64>(pub [T; W]);
 
 impl<const W: usize, T: ArgminFloat> Lanes<W, T> {
     #[inline(always)]
-    fn zip(mut self, other: Self, operation: impl Fn(T, T) -> T) -> Self {
+    pub fn zip(mut self, other: Self, operation: impl Fn(T, T) -> T) -> Self {
         for lane in 0..W {
             self.0[lane] = operation(self.0[lane], other.0[lane]);
         }
@@ -27,8 +27,8 @@ impl<const W: usize, T: ArgminFloat> Lanes<W, T> {
     #[inline(always)]
     pub fn cast<U: ArgminFloat>(self) -> Lanes<W, U> {
         let mut cast = [U::zero(); W];
-        for (to, from) in cast.iter_mut().zip(self.0) {
-            *to = narrow(wide(from));
+        for (lane, to) in cast.iter_mut().enumerate() {
+            *to = narrow(wide(self.0[lane]));
         }
         Lanes(cast)
     }
@@ -37,18 +37,6 @@ impl<const W: usize, T: ArgminFloat> Lanes<W, T> {
     #[inline(always)]
     pub fn at_least(self, floor: T) -> Self {
         self.zip(Self([floor; W]), |x, y| if x > y { x } else { y })
-    }
-
-    /// The larger in each lane. A NaN in `self` stays.
-    #[inline(always)]
-    pub fn max(self, other: Self) -> Self {
-        self.zip(other, |x, y| if y > x { y } else { x })
-    }
-
-    /// The smaller in each lane. A NaN in `self` stays.
-    #[inline(always)]
-    pub fn min(self, other: Self) -> Self {
-        self.zip(other, |x, y| if y < x { y } else { x })
     }
 
     #[inline(always)]

@@ -122,11 +122,3 @@ pub(crate) fn check_shape<P: Any, F: Any>(name: &str, v: &P, like: &P) -> Result
         _ => Ok(()),
     }
 }
-
-/// The index of the element of largest magnitude, where the type has indices.
-pub(crate) fn index_of_largest<P: Any, F: ArgminFloat>(v: &P) -> Option<usize> {
-    let magnitudes = slice::<P, F>(v)?.iter().map(|&x| wide(x).abs()).enumerate();
-    magnitudes
-        .max_by(|a, b| a.1.total_cmp(&b.1))
-        .map(|(index, _)| index)
-}
