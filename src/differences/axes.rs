@@ -3,8 +3,8 @@
 use super::noise::jitter;
 use super::{Answer, Line, Precision, Stencil};
 
-/// A cost is a sum of many rounded terms.
-const ROUNDINGS: f64 = 16.0;
+/// The least noise of a cost, in roundings of it.
+const ROUNDINGS: f64 = 4.0;
 /// Forward differences serve while each step gains this many times the noise, for each variable.
 const FORWARD_GAIN: f64 = 4e3;
 /// A search that takes more trials than this shows that the curvatures are stale.
@@ -39,6 +39,8 @@ pub(crate) struct Axes {
     pub stencils: Vec<Stencil>,
     /// The noise at the latest gradient.
     pub noise: f64,
+    /// The second difference that stencils aim for, over the noise.
+    pub aim: f64,
     /// The noise that was last measured, and the size of the cost at the time.
     pub measured: [f64; 2],
     /// The cost at the latest gradient, with the penalty.
@@ -57,16 +59,20 @@ impl Axes {
         }
     }
 
-    /// Sets the noise to what it should be at `site`: the rounding, or what was measured. That is
-    /// taken to fall with the cost. If it does not, the run soon stops, and measures it again.
+    /// Sets the noise to what it should be at `site`, and the aim to suit it.
+    ///
+    /// What was measured is taken to fall as the cost's square root, as the rounding of a sum of
+    /// squares does. If it does not, the run soon stops, and measures it again.
     pub fn predict_noise(&mut self, site: &Site) {
         let (size, epsilon) = (site.cost.abs(), site.precision.epsilon);
-        // A sum of squares has the rounding of its residuals, which are differences of larger terms.
-        let term = |(stencil, x): (&Stencil, &f64)| x / stencil.width().unwrap_or(f64::INFINITY);
-        let terms = (self.stencils.iter().zip(&site.x).map(term)).fold(0.0, f64::hypot);
-        let rounding = ROUNDINGS * epsilon * (size + terms * (size.sqrt() + epsilon * terms));
-        let measured = self.measured[0] * (size / self.measured[1]).min(1.0);
+        // How far the cost would rise if each variable moved by its own size.
+        let rise =
+            |(stencil, x): (&Stencil, &f64)| stencil.width().map(|width| (x / width).powi(2));
+        let span: f64 = self.stencils.iter().zip(&site.x).filter_map(rise).sum();
+        let rounding = ROUNDINGS * epsilon * (size + epsilon * span);
+        let measured = self.measured[0] * (size / self.measured[1]).min(1.0).sqrt();
         self.noise = (rounding.max(measured)).clamp(site.precision.smallest, f64::MAX);
+        self.aim = site.precision.aim_within((size + span) / self.noise);
     }
 
     /// Measures the noise on a line that moves each variable by about a forward difference's step.
@@ -113,7 +119,7 @@ impl Axes {
         cost_at: &mut dyn FnMut(f64) -> f64,
     ) -> Stencil {
         let mut line = Line::new(cost_at, site.cost, self.reach(site, i), site.precision);
-        (line.origin, line.bounds) = (site.x[i], site.bounds[i]);
+        (line.origin, line.bounds, line.aim) = (site.x[i], site.bounds[i], self.aim);
         if let Some(stencil) = line.cramped() {
             return stencil;
         }
@@ -151,22 +157,21 @@ impl Axes {
     }
 
     /// The inverse curvatures, unless one is out of range.
-    pub fn scaling(&self, precision: Precision) -> Option<Vec<f64>> {
-        let inverse = |stencil| Some(self.width(stencil, precision).powi(2));
-        let inverses = self.stencils.iter().map(inverse);
-        inverses.map(|it| it.filter(|it| it.is_normal())).collect()
+    pub fn scaling(&self) -> Option<Vec<f64>> {
+        let inverses = self.stencils.iter().map(|it| self.width(it).powi(2));
+        inverses.map(|it| it.is_normal().then_some(it)).collect()
     }
 
     /// The stencil's width. Where it saw no curvature, the least that it could have missed.
-    fn width(&self, stencil: &Stencil, precision: Precision) -> f64 {
-        let least = || stencil.length / (precision.aim() * self.noise).sqrt();
+    fn width(&self, stencil: &Stencil) -> f64 {
+        let least = || stencil.length / (self.aim * self.noise).sqrt();
         stencil.width().unwrap_or_else(least)
     }
 
     /// The step at which a forward difference has as much error from curvature as from noise.
     fn forward_step(&self, site: &Site, i: usize) -> f64 {
         match self.stencils.get(i) {
-            Some(stencil) => 2.0 * self.noise.sqrt() * self.width(stencil, site.precision),
+            Some(stencil) => 2.0 * self.noise.sqrt() * self.width(stencil),
             None => site.precision.epsilon.sqrt() * site.precision.size(site.x[i]),
         }
     }

@@ -19,9 +19,17 @@ const CLOSED: f64 = 1.5;
 
 impl Precision {
     /// The second difference to aim for, over the noise. It leaves the curvature a quarter of the
-    /// digits, about 1e4 in `f64`, and in any precision is clear of the noise at its least firm.
+    /// digits, about 1e4 in `f64`.
     pub fn aim(self) -> f64 {
-        self.epsilon.powf(-0.25).max(CLEAR / FIRM.start())
+        self.aim_within(f64::INFINITY)
+    }
+
+    /// The same for a cost whose shape spans only `range` times its noise. At the cube root of that,
+    /// a slope has as much error from the shape as from the noise.
+    pub(super) fn aim_within(self, range: f64) -> f64 {
+        let aim = self.epsilon.powf(-0.25).min(range.cbrt());
+        // Even the least firm stencil must be clear of the noise.
+        aim.max(CLEAR / FIRM.start())
     }
 
     /// The step for a variable and a cost of size 1, which balances errors of `h²/6` and `ε/h`.

@@ -173,6 +173,7 @@ frozen! {
     pub struct Axes {
         pub stencils: Vec<Stencil>,
         pub noise: f64,
+        pub aim: f64,
         pub measured: [f64; 2],
         pub cost: f64,
         pub is_central: bool,

@@ -268,6 +268,7 @@ fn write_axes(axes: &Axes) -> layout::Axes {
             .map(|&stencil| stencil.into())
             .collect(),
         noise: axes.noise,
+        aim: axes.aim,
         measured: axes.measured,
         cost: axes.cost,
         is_central: axes.is_central,
@@ -285,6 +286,7 @@ fn read_axes(stored: layout::Axes, dimension: usize) -> Result<Axes, Error> {
     Ok(Axes {
         stencils: stored.stencils.into_iter().map(Into::into).collect(),
         noise: stored.noise,
+        aim: stored.aim,
         measured: stored.measured,
         cost: stored.cost,
         is_central: stored.is_central,

@@ -9,7 +9,6 @@ use super::iteration::Iteration;
 use super::run::{Evaluated, Run};
 use super::state::{State, has_max_iters};
 use crate::curve::{CurveFamily, check_ends};
-use crate::differences::Precision;
 use crate::domain::Domain;
 use crate::domain::settings::Holder;
 use crate::error::missing;
@@ -191,7 +190,7 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
             (settings.tolerances).max_evaluations(run.dimension, price, has_max_iters(state));
         objective.axes = std::mem::take(&mut run.axes);
         if !objective.has_gradient() {
-            run.scaling = objective.axes.scaling(Precision::of::<F>());
+            run.scaling = objective.axes.scaling();
             run.costs.allow_for::<F>(objective.noise());
         }
 
