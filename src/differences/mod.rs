@@ -25,7 +25,8 @@ pub(crate) struct Precision {
     pub epsilon: f64,
     /// The smallest magnitude that keeps all its digits.
     pub smallest: f64,
-    round: fn(f64) -> f64,
+    /// The nearest of them.
+    pub round: fn(f64) -> f64,
 }
 
 impl Precision {

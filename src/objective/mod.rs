@@ -19,6 +19,9 @@ pub(crate) use source::{Mode, Source};
 /// The calls that one point takes: a cost and a gradient.
 pub(crate) const CALLS_PER_POINT: u64 = 2;
 
+/// Reads an element, and writes one.
+pub(crate) type Indexing<P> = (fn(&P, usize) -> f64, fn(&mut P, usize, f64));
+
 pub(crate) struct Objective<'a, O, P> {
     problem: &'a mut Problem<O>,
     source: Kind<O, P>,
@@ -94,6 +97,14 @@ impl<'a, O, P> Objective<'a, O, P> {
     /// The noise of the cost at the latest gradient by differences, or 0.
     pub fn noise(&self) -> f64 {
         self.axes.noise
+    }
+
+    /// A run without a gradient knows its parameter to have indices.
+    pub fn indexing(&self) -> Option<Indexing<P>> {
+        match self.source {
+            Kind::Costs { get, set, .. } => Some((get, set)),
+            Kind::Problem(_) => None,
+        }
     }
 
     /// The elements of `v`. Only a run without a gradient can reach them.

@@ -8,7 +8,7 @@ use super::{Setting, Site};
 use crate::array::Array;
 use crate::differences::{Axes, Precision};
 use crate::domain::Values;
-use crate::objective::{CALLS_PER_POINT, Objective};
+use crate::objective::{CALLS_PER_POINT, Indexing, Objective};
 use crate::vector::{self, Vector, narrow, wide};
 
 /// The run had no reason to go where a probe goes, so an error there only means "outside the
@@ -35,6 +35,8 @@ pub(crate) struct Posed<'a, 'o, O, P> {
     objective: &'a mut Objective<'o, O, P>,
     x: &'a P,
     pub preconditioner: Option<Preconditioning<O, P>>,
+    /// Reaches the elements of a type that has indices but no slice.
+    pub indexing: Option<Indexing<P>>,
     /// The most calls that it makes, whatever the budget.
     pub limit: u64,
     first_call: u64,
@@ -52,6 +54,7 @@ where
     pub fn new(objective: &'a mut Objective<'o, O, P>, x: &'a P) -> Self {
         Self {
             first_call: objective.calls,
+            indexing: objective.indexing(),
             objective,
             x,
             preconditioner: None,
@@ -106,16 +109,19 @@ where
     }
 
     fn array(&self, v: &P) -> Array {
-        match self.objective.has_gradient() {
-            true => Array::of(v),
-            false => Array::Dense(self.objective.elements(v)),
+        match self.indexing {
+            Some((get, _)) => {
+                Array::Dense((0..self.objective.dimension).map(|i| get(v, i)).collect())
+            }
+            None => Array::of(v),
         }
     }
 
     pub fn vector<'v>(&self, v: &'v Array) -> Cow<'v, P> {
         let mut vector = v.to_vector(self.x);
-        if !self.objective.has_gradient() {
-            self.objective.assign(vector.to_mut(), v.elements());
+        if let Some((_, set)) = self.indexing {
+            (v.elements().iter().enumerate())
+                .for_each(|(i, &value)| set(vector.to_mut(), i, value));
         }
         vector
     }
