@@ -7,7 +7,7 @@
 mod diabetes;
 
 use argmin::core::{Error, Executor, Gradient, State};
-use argmin_curve_search::{CurveDescent, Outcome};
+use argmin_curve_search::{CostKind, CurveDescent, EstimateCovariance, Outcome};
 use diabetes::{Diabetes, NAMES};
 
 fn main() -> Result<(), Error> {
@@ -24,10 +24,14 @@ fn main() -> Result<(), Error> {
 
     let best = result.state().get_best_param().unwrap();
     let gradient = Diabetes::load().gradient(best)?;
-    for (i, name) in NAMES.iter().enumerate() {
-        println!("{name:>15} {:8.2}", best[i]);
+    for i in 0..NAMES.len() {
         // At the minimum, only a variable on its bound has a slope, and that presses it there.
         assert!(gradient[i].abs() < 1e-6 || (best[i] == lower[i] && gradient[i] > 0.0));
     }
+
+    // A coefficient on its bound is held, and the others' errors are conditional on that.
+    let covariance = result.covariance_for(CostKind::SumOfSquares { observations: 442 })?;
+    assert!((0..NAMES.len()).all(|i| covariance.is_held(i) == (best[i] == lower[i])));
+    println!("{}", covariance.with_names(NAMES));
     Ok(())
 }

@@ -5,7 +5,7 @@
 //! Monomolecular Adsorption Study". Its two parameters are almost six orders of magnitude apart.
 
 use argmin::core::{Error, Executor, State};
-use argmin_curve_search::{CostOnly, CurveDescent};
+use argmin_curve_search::{CostKind, CostOnly, CurveDescent, EstimateCovariance};
 
 const PRESSURES: [f64; 14] = [
     77.6, 114.9, 141.1, 190.8, 239.9, 289.0, 332.8, 378.4, 434.8, 477.3, 536.8, 593.1, 689.1, 760.0,
@@ -20,6 +20,8 @@ const CERTIFIED: [(&str, f64); 3] = [
     ("b2", 5.5015643181e-4),
     ("sum of squares", 1.2455138894e-1),
 ];
+/// These leave out the residuals' second derivatives, and so differ a little from the Hessian's.
+const CERTIFIED_ERRORS: [f64; 2] = [2.7070075241, 7.2668688436e-6];
 
 /// The sum of squared residuals of `volume = b1·(1 − exp(−b2·pressure))`.
 fn sum_of_squares(b: &[f64]) -> f64 {
@@ -52,5 +54,12 @@ fn main() -> Result<(), Error> {
         println!("{name:>14} = {fitted:.10e}, certified {certified:.10e}");
         assert!((fitted / certified - 1.0).abs() < 1e-6);
     }
+
+    let observations = VOLUMES.len();
+    let covariance = result.covariance_for(CostKind::SumOfSquares { observations })?;
+    for (error, certified) in covariance.standard_errors().iter().zip(CERTIFIED_ERRORS) {
+        assert!((error / certified - 1.0).abs() < 0.01);
+    }
+    println!("\n{}", covariance.with_names(["b1", "b2"]));
     Ok(())
 }

@@ -32,6 +32,7 @@
 //! | solve a problem | [`CurveDescent`], [`Outcome`] |
 //! | choose the step | [`Lbfgs`], [`SelfTuning`], [`HeavyBall`], [`Momentum`], [`Newton`], [`NegativeCurvature`] |
 //! | bound or penalise the variables | [`CurveDescent::with_bounds`], [`CurveDescent::with_l1_regularization`] |
+//! | get the standard errors of a fit | [`EstimateCovariance`], [`Covariance`], [`CostKind`] |
 //! | precondition a large problem | [`Preconditioner`] |
 //! | write a rule or a curve | [`StepRule`], [`CurveFamily`] |
 //! | use the search in another solver | [`CurveSearch`], [`CurveLineSearch`] |
@@ -59,6 +60,7 @@ static TRACE: std::sync::LazyLock<bool> =
 mod array;
 #[cfg(feature = "serde1")]
 mod checkpoint;
+mod covariance;
 mod curve;
 mod differences;
 mod domain;
@@ -79,6 +81,7 @@ mod vector;
 
 #[cfg(feature = "serde1")]
 pub use checkpoint::AtomicCheckpoint;
+pub use covariance::{CostKind, Covariance, EstimateCovariance};
 pub use curve::{Curve, CurveFamily, Line, Parabola};
 pub use domain::PerVariable;
 pub use line_search::CurveLineSearch;

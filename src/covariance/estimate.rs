@@ -1,0 +1,102 @@
+//! What the user says of the cost, and what comes back.
+
+use std::fmt;
+
+use super::basis::Basis;
+
+/// What a cost `f` is, and so how the covariance follows from its Hessian `H`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CostKind {
+    /// `f = −ln L`, summed over the observations and not averaged. The covariance is `H⁻¹`.
+    NegativeLogLikelihood,
+    /// `f = Σ (rᵢ/σᵢ)²` with known `σᵢ`, or a deviance `−2 ln L`. The covariance is `2·H⁻¹`.
+    ChiSquared,
+    /// `f = Σ rᵢ²` or any multiple of it, such as a half or a mean, where the residuals' variance is
+    /// unknown. With `p` free variables the covariance is `2·f/(observations − p)·H⁻¹`.
+    SumOfSquares {
+        /// The number of residuals.
+        observations: usize,
+    },
+}
+
+/// The covariance of a fit's estimates. It prints as a table of the estimates and their errors.
+///
+/// A variable on a bound, or at zero under an L1 penalty, is *held*. It has no error, and the others'
+/// errors are conditional on it. So errors after selection by L1 are too small: they ignore that
+/// other data would have selected other variables.
+#[derive(Clone, Debug)]
+pub struct Covariance {
+    pub(super) estimates: Vec<f64>,
+    pub(super) names: Vec<String>,
+    /// The indices of the variables that are not held.
+    pub(super) free: Vec<usize>,
+    pub(super) basis: Basis,
+    /// The covariance over `H⁻¹`.
+    pub(super) scale: f64,
+    pub(super) accuracy: f64,
+}
+
+impl Covariance {
+    /// Each variable's standard error. That of a held one is NaN.
+    pub fn standard_errors(&self) -> Vec<f64> {
+        let error = |i| self.covariance(i, i).map_or(f64::NAN, f64::sqrt);
+        (0..self.estimates.len()).map(error).collect()
+    }
+
+    /// The covariance of variables `i` and `j`, unless one is held or does not exist.
+    pub fn covariance(&self, i: usize, j: usize) -> Option<f64> {
+        let [i, j] = [i, j].map(|index| self.free.binary_search(&index).ok());
+        Some(self.scale * self.basis.inverse(i?, j?))
+    }
+
+    /// Their correlation, likewise.
+    pub fn correlation(&self, i: usize, j: usize) -> Option<f64> {
+        let errors = self.covariance(i, i)?.sqrt() * self.covariance(j, j)?.sqrt();
+        Some((self.covariance(i, j)? / errors).clamp(-1.0, 1.0))
+    }
+
+    /// Whether variable `i` is held.
+    pub fn is_held(&self, i: usize) -> bool {
+        i < self.estimates.len() && self.free.binary_search(&i).is_err()
+    }
+
+    /// A cautious estimate of the standard errors' relative error: 1e-6 means six digits.
+    ///
+    /// It covers the measurement, which is within 1%, and how far the errors would change at the
+    /// exact minimum, which is within 10%. It does not cover the model's being wrong.
+    pub fn accuracy(&self) -> f64 {
+        self.accuracy
+    }
+
+    /// Names the table's rows, which otherwise show indices.
+    #[must_use]
+    pub fn with_names(mut self, names: impl IntoIterator<Item: ToString>) -> Self {
+        (self.names.iter_mut().zip(names)).for_each(|(own, name)| *own = name.to_string());
+        self
+    }
+}
+
+impl fmt::Display for Covariance {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let mut rows = vec![["variable", "estimate", "standard error"].map(String::from)];
+        let numbers = self.estimates.iter().zip(self.standard_errors());
+        for (name, (&x, error)) in self.names.iter().zip(numbers) {
+            // An error shows a third digit if that is right, and its estimate ends at the same place.
+            let decade = |value: f64| value.log10().floor();
+            let place = decade(error) - if self.accuracy < 1e-3 { 2.0 } else { 1.0 };
+            let show = |value: f64| match (-8.0..=0.0).contains(&place) {
+                true => format!("{value:.*}", -place as usize),
+                false => format!("{value:.*e}", (decade(value.abs()) - place) as usize),
+            };
+            rows.push(match error.is_nan() {
+                true => [name.clone(), x.to_string(), "held".into()],
+                false => [name.clone(), show(x), show(error)],
+            });
+        }
+        let width = |k: usize| (rows.iter()).fold(0, |most, row| row[k].chars().count().max(most));
+        let [a, b, c] = [0, 1, 2].map(width);
+        let line = |[name, x, error]: &[String; 3]| format!("{name:a$}  {x:>b$}  {error:>c$}");
+        f.write_str(&rows.iter().map(line).collect::<Vec<_>>().join("\n"))
+    }
+}
