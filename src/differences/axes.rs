@@ -29,6 +29,8 @@ pub(crate) enum Scheme {
     Forward,
     /// From a stencil that is resized, and so measures the curvature too.
     Fitted,
+    /// From the remembered stencil, which is of this very point, resized only if the noise demands it.
+    Refitted,
     /// From a stencil of the remembered length.
     Fixed,
 }
@@ -126,6 +128,7 @@ impl Axes {
         let first = match (self.stencils.get(i), scheme) {
             (None, _) => line.first_stencil(self.noise),
             (Some(known), Scheme::Fixed) => return line.stencil(known.length),
+            (Some(known), Scheme::Refitted) => *known,
             (Some(known), _) => {
                 if scheme == Scheme::Forward {
                     let (step, chord) = line.chord(self.forward_step(site, i));

@@ -144,6 +144,7 @@ impl Line<'_> {
     /// Resizes `stencil` until its second difference is about `aim` times the `noise`. If no length
     /// gives that, it returns the longest that was too short, or else the last that had a slope.
     pub fn fit(&mut self, mut stencil: Stencil, noise: f64) -> Stencil {
+        stencil.answer = Answer::Unclear;
         let (mut short, mut long, mut last) = (None::<Stencil>, f64::INFINITY, stencil);
         for _ in 0..MAX_RESIZINGS {
             let share = match short {

@@ -173,7 +173,7 @@ impl<'a, O, P> Objective<'a, O, P> {
         self.reduced_gradient(x, Need::Step)
     }
 
-    /// The same, after differences have measured the noise and every curvature anew.
+    /// The same at the run's own point, by central differences that suit a newly measured noise.
     pub fn gradient_anew<F: ArgminFloat>(&mut self, x: &P) -> Result<P, Error>
     where
         P: Vector<F>,

@@ -43,7 +43,7 @@ pub(super) enum Kind<O, P> {
 pub(super) enum Need {
     /// A point that the run moves to.
     Step,
-    /// The same, with the noise and every curvature measured anew.
+    /// The run's own point again, with the noise measured anew and central differences that suit it.
     Renewal,
     /// Any other point, of which nothing is remembered.
     Probe,
@@ -105,9 +105,13 @@ where
                 axes.predict_noise(&site);
                 axes.scheme(cost, std::mem::take(&mut self.trials))
             }
-            _ => self
-                .measure_noise(x, &site, &mut axes)
-                .map(|()| Scheme::Fitted)?,
+            _ => {
+                self.measure_noise(x, &site, &mut axes)?;
+                match axes.is_central && axes.cost == cost {
+                    true => Scheme::Refitted,
+                    false => Scheme::Fitted,
+                }
+            }
         };
 
         let job = Job {

@@ -148,10 +148,19 @@ impl<R, C, B> CurveDescent<R, C, B> {
     /// [`with_max_evaluations`](Self::with_max_evaluations). [`CostOnly`](crate::CostOnly) has an
     /// example.
     ///
+    /// The state's gradient, and so a gradient tolerance, is that of the differences.
+    ///
     /// The parameter must be indexed by `usize`, as a `Vec`, an `Array1` or an nalgebra vector is.
     /// A rule that calls the gradient itself, as [`Newton`](crate::Newton) with
     /// [`hessian::Differences`](crate::hessian::Differences) does, still needs `Gradient`. Wrap its
     /// problem in [`FiniteDifferences`](crate::FiniteDifferences) instead.
+    ///
+    /// ```compile_fail,E0277
+    /// # use argmin::core::Executor;
+    /// # use argmin_curve_search::{CostOnly, CurveDescent, Newton, hessian};
+    /// let newton = CurveDescent::new(Newton::new(hessian::Differences)).without_gradient();
+    /// Executor::new(CostOnly::new(|x: &Vec<f64>| Ok(x[0] * x[0])), newton);
+    /// ```
     #[must_use]
     pub fn without_gradient(self) -> CurveDescent<R, C, B, WithoutGradient> {
         CurveDescent::assemble(self.rule, self.family, self.per_variable, self.settings)

@@ -110,7 +110,7 @@ impl Run {
         F: ArgminFloat,
     {
         let Evaluated { x, cost, gradient } = first;
-        let mut secant = Secant::at_rest(&x, &gradient);
+        let (mut secant, axes) = (Secant::at_rest(&x, &gradient), objective.axes.clone());
         state.prev_grad = None;
         if let Some(x0) = state
             .prev_param
@@ -147,7 +147,7 @@ impl Run {
             scaling: (settings.search.is_tuned())
                 .then(|| scaling::from_start(&x, &gradient))
                 .flatten(),
-            axes: objective.axes.clone(),
+            axes,
             secant,
             gradient_step: GradientStep::new(&secant, longest),
             costs: Costs::new(cost),
