@@ -6,9 +6,9 @@ use super::{Answer, Line, Precision, Stencil};
 /// The least noise of a cost, in roundings of it.
 const ROUNDINGS: f64 = 4.0;
 /// Forward differences serve while each step gains this many times the noise, for each variable.
-const FORWARD_GAIN: f64 = 4e3;
+const FORWARD_GAIN: f64 = 4e4;
 /// A search that takes more trials than this shows that the curvatures are stale.
-const USUAL_TRIALS: usize = 3;
+const USUAL_TRIALS: usize = 2;
 /// A line that was spaced for this many times the noise that it found may have taken the cost's
 /// shape for noise.
 const OVERESTIMATE: f64 = 10.0;
