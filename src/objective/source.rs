@@ -32,11 +32,13 @@ pub struct Source<O, P>(pub(super) Kind<O, P>);
 pub(super) enum Kind<O, P> {
     Problem(fn(&O, &P) -> Result<P, Error>),
     Costs {
-        differentiate: fn(&mut Objective<O, P>, &P, Need) -> Result<P, Error>,
+        differentiate: Differentiate<O, P>,
         get: fn(&P, usize) -> f64,
         set: fn(&mut P, usize, f64),
     },
 }
+
+type Differentiate<O, P> = fn(&mut Objective<O, P>, &P, Need) -> Result<P, Error>;
 
 /// What a gradient is for.
 #[derive(Clone, Copy, PartialEq)]
@@ -76,7 +78,7 @@ where
 }
 
 impl<O, P: IndexMut<usize, Output = F>, F: ArgminFloat> Source<O, P> {
-    const fn costs(differentiate: fn(&mut Objective<O, P>, &P, Need) -> Result<P, Error>) -> Self {
+    const fn costs(differentiate: Differentiate<O, P>) -> Self {
         Self(Kind::Costs {
             differentiate,
             get: |v, i| wide(v[i]),
@@ -121,14 +123,15 @@ where
             quota: self.budget.saturating_sub(self.calls) / self.dimension as u64,
             backs_off: self.backs_off,
         };
-        let mut stencils = Vec::new();
-        for (mut stencil, tally) in self.lend(|problem| {
+        let results = self.lend(|problem| {
             let results = problem.problem.as_ref().map(|inner| sweep(inner, x, &job));
             let results = results.unwrap_or_default();
             let calls: u64 = results.iter().map(|(_, tally)| tally.calls).sum();
             *problem.counts.entry("cost_count").or_default() += calls;
             results
-        }) {
+        });
+        let mut stencils = Vec::new();
+        for (mut stencil, tally) in results {
             self.tolerate(tally.first_error)?;
             self.is_cut_short |= tally.is_cut_short;
             if tally.is_cut_short && stencil.slope.is_nan() {
