@@ -111,6 +111,7 @@ impl<P> Domain<'_, P> {
 
     /// `trial ← P(x + a·g + b·v)`, where `g` is the reduced gradient at `x`. Returns the slope
     /// `gᵀ(trial − x)` to it, unless the domain is plain and cannot have changed that.
+    #[inline(always)]
     pub fn project<F: ArgminFloat>(
         &self,
         trial: &mut P,

@@ -27,7 +27,7 @@ where
     let mut position = Position::at(settings.initial_step);
     while trials.may_continue(MAX_TRIALS) && !trials.has_collapsed() {
         let trial = trials.evaluate(position, f64::NAN)?;
-        let ceiling = reference - sigma * trials.predicted_decrease(&trial);
+        let ceiling = reference - sigma * trial.predicted_decrease;
         if trials.has_moved() && trial.cost <= ceiling {
             return Ok(Some(trial));
         }

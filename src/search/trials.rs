@@ -21,6 +21,8 @@ pub(crate) struct Trial<P> {
     pub change: f64,
     /// `gᵀ(trial − x)`, that change to first order.
     pub slope: f64,
+    /// The decrease of cost of which Armijo's test asks a share. A projection may have cut it.
+    pub predicted_decrease: f64,
     /// Its gradient and the secant from the origin, if the search took them. That is rare, and
     /// the box keeps every other trial cheap to move.
     pub gradient: Option<Box<(P, Secant)>>,
@@ -86,6 +88,7 @@ where
 
     /// Puts the point at `position` into the buffer, and returns the slope to it if the domain may
     /// have changed that.
+    #[inline(always)]
     pub fn visit(&mut self, position: Position) -> Option<f64> {
         let (curve, weights) = (&self.path.curve, self.path.weights(position));
         // Only the solver has bounds or a penalty, and the first vector of its basis is the gradient.
@@ -93,28 +96,22 @@ where
         (self.objective.domain).project(self.point, curve.origin, (a, g), (b, v))
     }
 
-    /// The decrease of cost of which Armijo's test asks a share. A projection may have cut it.
-    pub fn predicted_decrease(&self, trial: &Trial<P>) -> f64 {
-        let by_tangent = self.path.predicted_decrease(trial.position);
-        match self.objective.domain.is_plain() {
-            true => by_tangent,
-            false => by_tangent.min(-trial.slope).max(0.0),
-        }
-    }
-
     /// Evaluates the cost at `position`. It makes no call if that point could overflow, or if it
     /// is projected and has a slope of `useless_slope` or lies uphill.
     #[inline(always)]
     pub fn evaluate(&mut self, position: Position, useless_slope: f64) -> Result<Trial<P>, Error> {
         let (path, mut chord) = (self.path, self.path.chord(position));
+        let mut predicted_decrease = path.predicted_decrease(position);
         self.count += 1;
         let mut cost = f64::NAN;
         // Without a gradient nothing can show a gain that is under the noise of the cost.
-        let promise = chord.slope.abs().max(path.predicted_decrease(position));
-        let is_futile = promise < self.objective.noise();
+        let is_futile = predicted_decrease.max(chord.slope.abs()) < self.objective.noise();
         if !is_futile && path.origin_norm + chord.norm < wide(F::max_value()) {
             let projected = self.visit(position);
-            chord.slope = projected.unwrap_or(chord.slope);
+            if let Some(slope) = projected {
+                (chord.slope, predicted_decrease) =
+                    (slope, predicted_decrease.min(-slope).max(0.0));
+            }
             if projected.is_none_or(|slope| slope <= 0.0 && slope != useless_slope) {
                 cost = self.objective.cost(self.point)?;
             }
@@ -131,6 +128,7 @@ where
             cost,
             change: cost - self.costs.current,
             slope: chord.slope,
+            predicted_decrease,
             gradient: None,
         })
     }

@@ -117,7 +117,7 @@ where
     /// Armijo's test. It is strict, or it would pass for ever once the cost stops changing.
     fn decreases_enough(&self, trial: &Trial<P>) -> bool {
         let costs = self.trials.costs;
-        let demand = self.settings.sufficient_decrease * self.trials.predicted_decrease(trial);
+        let demand = self.settings.sufficient_decrease * trial.predicted_decrease;
         trial.change != 0.0 && trial.change < (costs.reference - costs.current) - demand
     }
 
@@ -164,9 +164,9 @@ where
             && best.gradient.is_none();
         while best.slope < 0.0 && self.trials.may_continue(MAX_TRIALS) {
             let fraction = minimising_fraction(&best);
-            let is_clamped = best.gradient.is_none()
-                && best.slope > CLAMPED * self.trials.path.chord(best.position).slope
-                && fraction > CLAMPED_THRESHOLD;
+            let is_clamped = fraction > CLAMPED_THRESHOLD
+                && best.gradient.is_none()
+                && best.slope > CLAMPED * self.trials.path.chord(best.position).slope;
             let is_short = is_clamped || is_doubling || fraction > STRETCH_THRESHOLD;
             let is_inexact = effort.is_exact && (fraction - 1.0).abs() > EXACT_TOLERANCE;
             let factor = match () {

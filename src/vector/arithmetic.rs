@@ -49,6 +49,7 @@ impl<F: ArgminFloat> Operand<'_, [F]> {
 }
 
 /// `out ← x + a·u + b·v`.
+#[inline]
 pub(crate) fn combine<P: Vector<F>, F: ArgminFloat>(
     out: &mut P,
     x: &P,

@@ -315,3 +315,12 @@ fn the_default_memory_grows_in_a_long_run_on_few_variables() {
     assert!(iterations(30, Lbfgs::new()) < iterations(30, fixed()));
     assert_eq!(iterations(1500, Lbfgs::new()), iterations(1500, fixed()));
 }
+
+#[test]
+fn the_default_memory_stays_at_two_pairs_a_variable() -> Fallible {
+    let run = |rule| solve(&rosenbrock(), CurveDescent::new(rule), &[-120.0, 100.0]).state;
+    let (default, fixed) = (run(Lbfgs::new()), run(Lbfgs::new().with_memory(4)?));
+    assert!(default.iter > 40, "{}", default.iter);
+    assert_eq!((default.iter, default.param), (fixed.iter, fixed.param));
+    Ok(())
+}

@@ -23,6 +23,7 @@ mod presets;
 mod probes;
 mod properties;
 mod reuse;
+mod scaling;
 mod search;
 mod second_order;
 mod settings;

@@ -1,5 +1,7 @@
 //! A user's own vector type: as economical as `Vec`, and safe where its operations are careless.
 
+use std::cell::Cell;
+
 use argmin::core::{CostFunction, Executor, Gradient, IterState, OptimizationResult, Solver};
 use argmin_curve_search::{CurveDescent, Outcome};
 use argmin_math::{
@@ -12,6 +14,11 @@ use crate::support::*;
 pub const SOUND: u8 = 0;
 const WRONG_PRODUCT: u8 = 1;
 const WRONG_MAX: u8 = 2;
+
+thread_local! {
+    /// The inner products so far. Each would be a reduction if the vector were distributed.
+    static REDUCTIONS: Cell<u64> = const { Cell::new(0) };
+}
 
 /// A vector with one `FAULT`. Its `l1_norm` and its `min` must never be called.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
@@ -50,6 +57,7 @@ operations! {
 
 impl<const FAULT: u8> ArgminDot<Self, f64> for Wrapper<FAULT> {
     fn dot(&self, other: &Self) -> f64 {
+        REDUCTIONS.set(REDUCTIONS.get() + 1);
         dot(&self.0, &other.0)
     }
 }
@@ -186,5 +194,31 @@ fn a_faulty_operation_is_named_or_done_without() -> Fallible {
     let solver = CurveDescent::lbfgs().with_tolerance_grad(1e-8)?;
     let result = solve_wrapped::<WRONG_PRODUCT, _>(&problem, solver, start)?;
     assert_near(&result.state.best_param.unwrap().0, &[1.0; 2], 1e-6);
+    Ok(())
+}
+
+#[test]
+fn an_iteration_makes_the_documented_reductions() -> Fallible {
+    let problem = quadratic(&geometric(1.0, 1e4, 50));
+    let plain = CurveDescent::lbfgs();
+    let bounded = plain.clone().with_uniform_bounds(-9.0, 9.0)?;
+    // The table's total, less the problem's own.
+    for (solver, documented) in [(plain, 36), (bounded, 39)] {
+        let mut tally = Vec::new();
+        for iterations in 12..28 {
+            let run = Executor::new(Wrapped(problem.clone()), solver.clone()).ctrlc(false);
+            REDUCTIONS.set(0);
+            run.configure(|state| {
+                state
+                    .param(Wrapper::<SOUND>(vec![0.0; 50]))
+                    .max_iters(iterations)
+            })
+            .run()?;
+            tally.push(REDUCTIONS.get());
+        }
+        let mut each: Vec<u64> = tally.windows(2).map(|two| two[1] - two[0]).collect();
+        each.sort();
+        assert_eq!(each[each.len() / 2], documented, "{each:?}");
+    }
     Ok(())
 }

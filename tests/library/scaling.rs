@@ -1,0 +1,97 @@
+//! The scaling by a start that tells the variables' sizes.
+
+use argmin_curve_search::{CurveDescent, Lbfgs};
+
+use crate::presets::for_tuned;
+use crate::support::*;
+
+const SIZES: [f64; 6] = [500.0, 1e-4, -3.0, 2e6, 0.07, -4e-3];
+
+/// `problem` in variables of the given `units`.
+fn in_units(problem: Function, units: Point) -> Function {
+    let divide = move |v: &[f64]| -> Point { v.iter().zip(&units).map(|(v, u)| v / u).collect() };
+    let (cost, gradient, divide_too) = (problem.cost, problem.gradient, divide.clone());
+    Function::new(
+        move |x| cost(&divide(x)),
+        move |x| divide_too(&gradient(&divide_too(x))),
+    )
+}
+
+fn product(u: &[f64], v: &[f64]) -> Point {
+    u.iter().zip(v).map(|(u, v)| u * v).collect()
+}
+
+fn quotient(u: &[f64], v: &[f64]) -> Point {
+    u.iter().zip(v).map(|(u, v)| u / v).collect()
+}
+
+/// The cosine between the first step and `−weights∘g`, in units of the weights' roots.
+fn first_cosine(records: &[Record], weights: &[f64]) -> f64 {
+    let roots: Point = weights.iter().map(|weight| weight.sqrt()).collect();
+    let step = difference(records[0].point(), records[0].origin());
+    let (step, slopes) = (
+        quotient(&step, &roots),
+        product(records[0].origin_gradient(), &roots),
+    );
+    -dot(&step, &slopes) / (norm(&step) * norm(&slopes))
+}
+
+#[test]
+fn a_telling_start_makes_a_run_the_same_in_any_units() {
+    let bowl = || quadratic(&[1.0, 2.0, 3.0, 5.0, 8.0, 13.0]);
+    let start = [1.5, 0.7, 2.0, 0.4, 1.2, 3.0];
+    let other_sizes = [1e-5, 20.0, 3e4, -0.1, 7e2, 1e-2];
+    for_tuned!(solver => {
+        let [first, second] = [SIZES, other_sizes].map(|sizes| {
+            let start = product(&start, &sizes);
+            let problem = in_units(bowl(), sizes.into());
+            let (result, records) = record(&problem, solver.clone(), |state| state.param(start));
+            assert_near(&quotient(minimiser(&result), &sizes), &[1.0; 6], 1e-6);
+            let points = records[..4].iter().map(|it| quotient(it.point(), &sizes));
+            points.collect::<Rows>().concat()
+        });
+        assert_near(&first, &second, 1e-9);
+    });
+}
+
+#[test]
+fn only_a_tuned_run_from_a_telling_start_is_scaled() {
+    let (squares, ones) = (product(&SIZES, &SIZES), [1.0; 6]);
+    let uneven = in_units(quadratic(&[1.0, 2.0, 3.0, 5.0, 8.0, 13.0]), SIZES.into());
+    let start = scaled(2.0, &SIZES);
+    let from_start = |state: PointState| state.param(start.clone()).max_iters(1);
+    let assert_along = |records: Vec<Record>, weights: &[f64]| {
+        assert_near(&[first_cosine(&records, weights)], &[1.0], 1e-9);
+    };
+    for_tuned!(solver => {
+        assert_along(record(&uneven, solver.clone(), from_start).1, &squares);
+        // Here the variables are alike, wherever they start.
+        assert_along(record(&hyperbola(), solver, |state| state.param(vec![500.0, 9.0, 3.0]).max_iters(1)).1, &ones[..3]);
+    });
+    let scalar = CurveDescent::new(Lbfgs::new().with_diagonal(false));
+    assert_along(record(&uneven, scalar, from_start).1, &ones);
+    assert_along(record(&uneven, CurveDescent::paper(), from_start).1, &ones);
+}
+
+#[test]
+fn alpha_multiplies_the_scaled_gradient() -> Fallible {
+    let problem = in_units(quadratic(&geometric(1.0, 30.0, 6)), SIZES.into());
+    let weights = scaled(2e6_f64.powi(-2), &product(&SIZES, &SIZES));
+    let from_start = |state: PointState| state.param(scaled(2.0, &SIZES)).max_iters(15);
+    // Bounds take the step through another kernel.
+    let plain = CurveDescent::heavy_ball();
+    for solver in [plain.clone(), plain.with_uniform_bounds(-1e9, 1e9)?] {
+        let records = record(&problem, solver, from_start).1;
+        let pure: Vec<_> = records.windows(2).filter(|two| two[1].is_pure()).collect();
+        assert!(pure.len() >= 3);
+        for two in pure {
+            let (last, this) = (&two[0], &two[1]);
+            let (alpha, beta) = (this.float("alpha"), this.float("beta"));
+            let gradient = product(&weights, this.origin_gradient());
+            let step = heavy_ball_step(alpha, beta, &gradient, this.origin(), last.origin());
+            let error = difference(&difference(this.point(), this.origin()), &step);
+            assert_near(&quotient(&error, &SIZES), &[0.0; 6], 1e-12);
+        }
+    }
+    Ok(())
+}
