@@ -27,7 +27,7 @@ const UPHILL_SHARE: f64 = 0.25;
 
 /// A step is stretched if the model puts the minimum this many times further out. Correcting
 /// smaller errors costs more evaluations than it saves.
-const STRETCH_THRESHOLD: f64 = 5.0;
+const STRETCH_THRESHOLD: f64 = 8.0;
 /// The model is not trusted further than this beyond its data.
 const MAX_STRETCH: f64 = 10.0;
 /// An exact search corrects any step that is further than this share from the model's minimum.

@@ -141,7 +141,7 @@ fn compare_with(
         .unwrap()
         .with_diagonal(diagonal)
         .with_conjugation(conjugate);
-    let boldness = if diagonal && start.len() <= 10 {
+    let boldness = if diagonal && start.len() < 10 {
         3.0
     } else {
         1.0

@@ -47,7 +47,7 @@ const BOLDNESS: f64 = 3.0;
 /// - Where the cost looks quadratic, each pair is made conjugate to the one before.
 /// - `H` starts from a diagonal matrix for as long as that predicts the steps better than a
 ///   multiple of the identity. A start that tells the variables' sizes, such as (500, 0.0001),
-///   replaces the identity by `diag(xᵢ²)`. With up to 10 variables, either is taken three times as large.
+///   replaces the identity by `diag(xᵢ²)`. With under 10 variables, either is taken three times as large.
 ///
 /// ```
 /// use argmin_curve_search::{CurveDescent, Lbfgs};
@@ -169,7 +169,7 @@ impl<P> Lbfgs<P> {
                 scaling: options.scaling(at),
                 options,
                 memory: options.memory(at),
-                boldness: match options.diagonal && at.dimension <= FIRST_MEMORY {
+                boldness: match options.diagonal && at.dimension < FIRST_MEMORY {
                     true => BOLDNESS,
                     false => 1.0,
                 },
