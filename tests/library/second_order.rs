@@ -225,7 +225,7 @@ fn negative_curvature_leaves_a_bound_that_nothing_presses_on() -> Fallible {
             12.0 * x * x - 2.0,
         ]
     });
-    let solver = CurveDescent::new(NegativeCurvature::new(hessian::Matrix))
+    let solver = CurveDescent::new(NegativeCurvature::new(Matrix))
         .with_tolerance_grad(1e-8)?
         .with_uniform_bounds(0.0, f64::INFINITY)?;
     let result = solve(&well, solver, &[0.0]);
