@@ -72,22 +72,20 @@ impl Answer {
 
 impl Site<'_> {
     /// Probes along `step`, and makes it conjugate to the `earlier` directions. With `may_mirror`,
-    /// one side stands in for another that lies outside the domain. Without an answer, it gives the
-    /// step back.
+    /// one side stands in for another that lies outside the domain.
     pub fn probe(
         &mut self,
         step: Array,
         earlier: &[Direction],
         may_mirror: bool,
-    ) -> Result<Answer, Array> {
+    ) -> Option<Answer> {
         let answer = match self.has_gradient() {
             true => self.probe_by_gradients(step, earlier, may_mirror)?,
             false => self.probe_by_costs(step, earlier, may_mirror),
         };
-        match (answer.wall + answer.leak + answer.mismatch()).is_finite() {
-            true => Ok(answer),
-            false => Err(answer.step),
-        }
+        (answer.wall + answer.leak + answer.mismatch())
+            .is_finite()
+            .then_some(answer)
     }
 
     fn probe_by_gradients(
@@ -95,12 +93,9 @@ impl Site<'_> {
         step: Array,
         earlier: &[Direction],
         may_mirror: bool,
-    ) -> Result<Answer, Array> {
-        let [Some(ahead), Some(behind)] =
-            [1.0, -BEHIND].map(|by| self.product(&step, by, may_mirror))
-        else {
-            return Err(step);
-        };
+    ) -> Option<Answer> {
+        let ahead = self.product(&step, 1.0, may_mirror)?;
+        let behind = self.product(&step, -BEHIND, may_mirror)?;
         let (mut answer, mut couplings) = (Answer::along(step), Vec::new());
         for old in earlier {
             // Only what both sides agree on is a coupling. The rest is the bend of a valley.
@@ -115,7 +110,7 @@ impl Site<'_> {
         answer.product = Some(parts.fold((ahead + behind) * 0.5, |sum, (old, share)| {
             sum.plus(-share, &old.dual)
         }));
-        Ok(answer)
+        Some(answer)
     }
 
     /// The second difference along the sum of two steps gives their coupling.

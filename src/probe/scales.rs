@@ -28,17 +28,6 @@ impl Site<'_> {
         self.epsilon().powf(-0.25)
     }
 
-    /// The mask of the variables whose curvature has faded, as it does on a plateau.
-    pub fn faded(&self) -> Array {
-        let usual = self.travel().abs().max(self.x.abs()) * self.epsilon().sqrt();
-        let longer = if self.has_gradient() {
-            CLEAR
-        } else {
-            self.leap()
-        };
-        self.size.clone().exceeds(usual * longer)
-    }
-
     /// The travel as a scale of accuracy. A start may be any distance away, so no more of it counts
     /// than the variable is large, or 1.
     pub fn span(&self) -> Array {

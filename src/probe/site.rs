@@ -21,6 +21,8 @@ pub(crate) struct Site<'a> {
     /// Lengths over which all the variables do about the same `work`. Zero holds a variable.
     pub size: Array,
     pub work: f64,
+    /// The mask of the variables whose curvature has faded, as it does on a plateau.
+    pub faded: Array,
     /// `Σ hᵢ·xᵢ²`, for the curvatures `hᵢ`. It tells what the rounding of `x` does to the cost.
     pub stiffness: f64,
     /// The error of a cost.
@@ -65,6 +67,7 @@ impl<'a> Site<'a> {
             upper,
             size: Array::Uniform(1.0),
             work: 0.0,
+            faded: Array::Uniform(0.0),
             stiffness: 0.0,
             noise: noise.unwrap_or(0.0),
             is_noise_measured: noise.is_some(),
@@ -103,10 +106,11 @@ impl<'a> Site<'a> {
         (slope.largest() < 0.5 * self.setting.largest).then_some(slope)
     }
 
-    /// The rounding error of the cost. That of `x` moves each term by `ε·√(term·stiffness)`.
+    /// The least error that the cost has: its own rounding, and what that of `x` does to it at a
+    /// minimum. Too high a guess would hide a gain, while one too low shows up and is then measured.
     pub fn rounding(&self) -> f64 {
-        let (epsilon, cost, root) = (self.epsilon(), self.cost.abs(), self.stiffness.sqrt());
-        epsilon * (ROUNDINGS * cost + 2.0 * (cost.sqrt() + epsilon * root) * root)
+        let epsilon = self.epsilon();
+        epsilon * (ROUNDINGS * self.cost.abs() + epsilon * self.stiffness)
             + self.setting.precision.smallest
     }
 

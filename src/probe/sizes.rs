@@ -21,13 +21,19 @@ impl Site<'_> {
         // What is left to even out is too little to need another probe.
         let is_steady = self.slope.abs().exceeds(&change * CLEAR);
         let size = (self.share_of_work(change).inverse_root(SEVERAL) * &self.size).min(self.room());
+        let longer = if self.has_gradient() {
+            CLEAR
+        } else {
+            self.leap()
+        };
+        let usual = self.travel().abs().max(self.x.abs()) * (longer * self.epsilon().sqrt());
+        self.faded = Some(size.clone().exceeds(usual))
+            .filter(|it| it.sum() > 0.0)
+            .unwrap_or(Array::Uniform(0.0));
         // A long size with no steady slope would drown every direction that it enters.
         let is_idle = size.clone().exceeds(self.reach() / self.leap()) * is_steady.not();
         self.size = match self.has_gradient() {
-            true => is_idle.select(
-                self.reach() * (SEVERAL * CLEAR * self.epsilon().sqrt()),
-                size,
-            ),
+            true => is_idle.select(self.reach() * self.epsilon().sqrt(), size),
             false => size,
         };
         self.noise.is_finite().then_some(())

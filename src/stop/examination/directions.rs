@@ -53,7 +53,7 @@ impl Examination<'_> {
     /// Conjugate gradients, on the slope and then on an irregular vector.
     fn explore_gradient(&mut self, free: usize) -> bool {
         let capacity = (STORED_BYTES / (2 * size_of::<f64>() * self.site.setting.dimension)).max(2);
-        let mut has_faded = free > FEW && self.site.faded().dot(&self.site.travel().abs()) > 0.0;
+        let mut has_faded = free > FEW && self.site.faded.dot(&self.site.travel().abs()) > 0.0;
         // What is left of the irregular vector, and the number of directions that it has given.
         let (mut trial, mut trials) = (None::<Array>, 0);
         // The inverse of the least curvature so far, in the metric of `downhill`.
@@ -82,7 +82,7 @@ impl Examination<'_> {
             }
 
             if !is_open && std::mem::take(&mut has_faded) {
-                (seed, weight) = (self.site.travel() * self.site.faded(), f64::INFINITY);
+                (seed, weight) = (self.site.travel() * &self.site.faded, f64::INFINITY);
             } else if !is_open {
                 let fresh = || (&self.site.x + &self.site.size).irregular(trials) / &self.site.size;
                 target = trial.take().unwrap_or_else(|| self.unexplained(fresh()));
@@ -95,8 +95,12 @@ impl Examination<'_> {
                 // Symmetry leaves no direction that sums and products can reach.
                 return hidden <= self.tolerance();
             };
-            if let Some(used) = self.measure(seed * length, true).filter(|_| free > FEW) {
-                length = (0.5 * used).max(1.0);
+            if let Some(used) = self.measure(seed * length, true) {
+                length = if free > FEW {
+                    (0.5 * used).clamp(1.0, self.site.leap())
+                } else {
+                    1.0
+                };
                 let new = &self.curved[self.curved.len() - 1];
                 let response = trial
                     .as_ref()

@@ -15,25 +15,21 @@ pub(super) enum Shape {
 impl Examination<'_> {
     /// Lengthens `step`, conjugating it anew each time, until it is curved or it can tell no more.
     pub(super) fn lengthen(&mut self, mut step: Array) -> Shape {
-        let (mut slope, mut promise, mut is_unsettled) = (0.0, f64::INFINITY, None);
+        let (mut promise, mut is_unsettled) = (0.0, None);
         let (mut has_turned, mut is_lopsided) = (false, false);
         // What the last answer would grow to with the probe, if it was noise.
-        let mut expected = 0.0;
+        let (mut expected, mut last) = (0.0, None);
         for round in 0..TRIES {
             let (span, width) = (
                 step.extent(&self.site.reach()),
                 step.extent(&self.site.room()),
             );
-            let answer = match self.site.probe(step, &self.curved, round == 0) {
-                Ok(answer) => answer,
-                Err(unanswered) => {
-                    step = unanswered;
-                    break;
-                }
+            let Some(answer) = self.site.probe(step, &self.curved, round == 0) else {
+                break;
             };
             let ([ahead, behind], curvature) = (answer.sides, answer.curvature());
             let (change, wall) = (ahead.abs().max(behind.abs()), answer.wall);
-            slope = answer.slope.abs();
+            let slope = answer.slope.abs();
 
             let visible = CLEAR * self.negligible();
             let is_real = |signal: f64| signal > visible.max(SEVERAL * expected);
@@ -46,60 +42,76 @@ impl Examination<'_> {
             let distance = slope / curvature.abs();
             let lasts = SEVERAL * (distance * answer.mismatch() + answer.drift) <= curvature;
             trace! {"   probe span {span:.1e} len {:.1e} slope {slope:.2e} sides {ahead:.3e} {behind:.3e} leak {:.1e} wall {wall:.1e} drift {:.1e} clear {is_clear} lasts {lasts}", answer.step.extent(&self.site.size), answer.leak, answer.drift}
-            if is_clear && (lasts || 0.5 * slope * distance > visible) {
+            if is_clear && (lasts || 0.5 * slope * distance > CLEAR * self.site.noise) {
                 (self.evidence.has_risen, self.evidence.lasts) =
                     (true, self.evidence.lasts && lasts);
                 return Shape::Curved(answer);
-            } else if is_clear && curvature > SEVERAL * answer.drift {
+            } else if curvature > SEVERAL * (answer.mismatch() + answer.drift).max(answer.leak) {
                 is_unsettled.get_or_insert_with(|| !self.site.is_short(&(&answer.step * distance)));
             }
 
-            let [downhill, uphill] = if answer.slope < 0.0 {
-                [ahead, behind]
-            } else {
-                [behind, ahead]
-            };
-            step = answer.step * -answer.slope.signum();
-            drop(answer.product);
             self.evidence.has_risen |= ahead.max(behind).max(wall) > self.site.noise;
             if is_walled {
+                // A straight probe cannot follow the valley, so its slope must be too small to matter.
+                if let Some((step, slope)) = last.as_ref().filter(|_| !has_turned) {
+                    let scale = self.site.leap() / Array::extent(step, &self.site.accuracy());
+                    self.evidence.is_falling |=
+                        -slope * scale > CLEAR * visible && self.site.is_open(step);
+                }
                 break;
-            }
-            has_turned |= BEHIND * downhill - slope >= slope / CLEAR;
-            is_lopsided = change > (CLEAR * slope).max(self.negligible());
-            if change <= CLEAR * slope {
-                promise = slope / self.site.overshoot(&self.site.x, &step).largest().max(1.0);
-            } else if round == 0 {
-                promise = 0.0;
             }
 
             let before = self.site.gained();
-            for (sense, bend) in [(1.0, downhill), (-1.0, uphill)] {
+            for (sense, bend) in [(1.0, ahead), (-1.0, behind)] {
                 if bend < -CLEAR * self.site.noise {
-                    self.search(&(&step * sense), 0.0);
+                    self.search(&(&answer.step * sense), 0.0);
                 }
             }
-            let is_steady = is_clear || CLEAR * change < slope;
-            if self.site.gained() > before
-                || is_enclosed
-                || width > 0.5
-                || (span > 0.5 && !is_steady)
+            let has_gained = self.site.gained() > before;
+            if has_gained && is_clear {
+                self.evidence.lasts = false;
+                return Shape::Curved(answer);
+            }
+
+            let downhill = if answer.slope < 0.0 {
+                ahead
+            } else {
+                BEHIND * behind
+            };
+            has_turned |= downhill - slope >= slope / CLEAR;
+            is_lopsided = change > (CLEAR * slope).max(self.negligible());
+            drop(answer.product);
+            let (probe, _) = last.insert((answer.step * -answer.slope.signum(), -slope));
+            if change <= CLEAR * slope {
+                promise = slope / self.site.overshoot(&self.site.x, probe).largest().max(1.0);
+            }
+
+            // The rounding of the other directions leaves a trace of their slopes in this one.
+            let trace = self.site.epsilon()
+                * probe.extent(&self.site.size)
+                * (&self.site.slope * &self.site.size).largest();
+            let is_steady = (is_clear || CLEAR * change < slope) && slope > trace;
+            if has_gained || (is_enclosed && round > 0) || width > 0.5 || (span > 0.5 && !is_steady)
             {
                 break;
             }
             let growth = self.growth(
-                &step,
+                probe,
                 change.max(wall),
                 is_steady,
                 is_clear && curvature < 0.0,
             );
-            (step, slope, expected) = (step * growth, slope * growth, change.max(wall) * growth);
+            (step, expected) = (&*probe * growth, change.max(wall) * growth);
         }
+        let Some((step, slope)) = last else {
+            self.evidence.is_falling = true;
+            return Shape::Flat(self.site.size.clone(), 0.0);
+        };
         // The first is a kink, a pole or a wall, and the second is the foot of a distant hill.
         self.evidence.is_falling |= promise > CLEAR * CLEAR * self.negligible().max(self.site.work)
             || (is_lopsided && !has_turned && self.site.is_open(&step));
         self.evidence.is_unsettled |= is_unsettled == Some(true);
-        Shape::Flat(step, -slope)
+        Shape::Flat(step, slope)
     }
 
     /// The factor by which to lengthen a `step` that met this `change` of slope. Only a steady slope

@@ -164,7 +164,7 @@ impl Examination<'_> {
         for _ in 0..TRIES {
             let step = &next.end - &settled.point;
             settled.is_short = self.site.is_short(&step);
-            if step.extent(&self.site.size) < 1.0 {
+            if step.extent(&self.site.size) < 1.0 && next.gain <= self.tolerance() {
                 settled.point = next.end;
                 break;
             }

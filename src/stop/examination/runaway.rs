@@ -23,15 +23,15 @@ impl Examination<'_> {
     /// A ray along which the run has left for good, if there is one.
     pub(super) fn find_runaway(&mut self) -> Option<Array> {
         let rays: [fn(&Self) -> Option<Array>; 5] = [
-            |it| Some(it.flat_part(it.site.travel(), &it.site.reach())),
-            |it| Some(it.site.travel() * it.site.faded()),
+            |it| Some(it.flat_ray(it.site.travel())),
+            |it| Some(it.site.travel() * &it.site.faded),
             |it| (!it.is_regular()).then(|| it.site.travel() * it.site.free()),
             // The start itself may lie far out.
             |it| {
                 it.site
                     .setting
                     .start
-                    .map(|_| it.flat_part(it.site.x.clone(), &it.site.reach()))
+                    .map(|_| it.flat_ray(it.site.x.clone()))
             },
             |it| {
                 (!it.evidence.lasts)
@@ -43,6 +43,12 @@ impl Examination<'_> {
                 ray.largest() > 0.0 && self.site.is_open(ray) && self.is_asymptote(ray)
             })
         })
+    }
+
+    /// A measured direction is inexact, so it is not followed to the very end, where the error may
+    /// be all that is left.
+    fn flat_ray(&self, way: Array) -> Array {
+        self.flat_part(way, &self.site.reach()) * (1.0 - self.site.leap().recip())
     }
 
     /// The part of `way` that lies in the flat directions, by least squares in the given `units`.
@@ -63,10 +69,7 @@ impl Examination<'_> {
     fn is_asymptote(&mut self, ray: &Array) -> bool {
         trace! {"  ray {:.3?}", &ray.elements()[..ray.elements().len().min(8)]}
         let mut level = self.site.cost;
-        for by in [
-            1.0,
-            SEVERAL * ray.extent(&self.site.reach()).recip().max(1.0),
-        ] {
+        for by in [1.0, SEVERAL] {
             let cost = self.cost_on(ray, 1.0 + by);
             trace! {"   ahead {by} rise {:.2e}", cost - level}
             if cost.is_nan() || cost > level + CLEAR * self.site.noise {

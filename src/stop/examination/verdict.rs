@@ -66,7 +66,9 @@ impl Examination<'_> {
         let settled = self.settle(self.site.x.clone(), &self.slopes(), 1.0);
         let is_kept = self.keep(settled.point);
         // A step that breaks its promise shows a poor model, or a gradient that is wrong or noisy.
-        let is_credible = self.promise <= CLEAR * self.negligible().max(self.site.gained())
+        let is_credible = self.promise
+            <= CLEAR * (CLEAR * self.negligible()).max(self.site.gained())
+            && settled.left <= CLEAR * CLEAR * self.negligible()
             || (is_short && self.case.is_stuck);
         // While the rule can go on, the slopes may place the minimum better than the costs can.
         let is_placed = match self.case.tolerances.gap {
@@ -74,7 +76,9 @@ impl Examination<'_> {
             Some(gap) => CLEAR * self.negligible() <= gap,
             None => self.case.is_stuck || (settled.is_short && !self.evidence.is_unsettled),
         };
-        let has_seen = self.evidence.has_risen || self.site.free().not().sum() > 0.0;
+        let has_seen = self.evidence.has_risen
+            || self.site.free().not().sum() > 0.0
+            || (self.site.cost == 0.0 && self.case.start_cost > 0.0);
         let is_sound = self.evidence.is_explained && !self.evidence.is_falling && !settled.frees;
         trace! {"  credible {is_credible} placed {is_placed} seen {has_seen} sound {is_sound} kept {is_kept}"}
         match is_sound && is_credible && is_placed && has_seen && self.costs_agree() {
@@ -134,6 +138,7 @@ impl Examination<'_> {
 
     /// Makes `point` the run's next, unless its cost is higher than the lowest by more than noise.
     fn keep(&mut self, point: Array) -> bool {
+        let newton = self.newton(&self.site.x, &self.slopes()).end - &self.site.x;
         let site = &mut self.site;
         let step = &point - &site.x;
         let cost = if step.largest() > 0.0 {
@@ -143,7 +148,7 @@ impl Examination<'_> {
         };
         let rise = cost - site.cost + site.gained();
         if rise.max(self.promise / CLEAR - site.gained()) > site.noise {
-            site.measure_noise(&step);
+            site.measure_noise(&newton);
         }
         if rise <= site.noise && step.largest() > 0.0 {
             site.lowest = Some((point, cost));
@@ -162,7 +167,7 @@ impl Examination<'_> {
             return false;
         }
         let (site, least) = (&self.site, CLEAR * self.negligible());
-        let way = self.flat_part(site.x.clone(), &site.x.abs().max(&site.size));
+        let way = self.flat_part(site.x.clone(), &site.size);
         let (point, site) = (site.moved(&site.x, -SLIDE, &way), &mut self.site);
         let cost = site.cost_at(point.clone());
         trace! {"  slide rise {:.2e} to {:?}", cost - site.cost, point.elements()}
