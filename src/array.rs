@@ -93,6 +93,15 @@ impl Array {
         }
     }
 
+    /// `length` for variable `index` of `dimension`, and zero for the others.
+    pub fn axis(index: usize, length: f64, dimension: usize) -> Self {
+        Dense(
+            (0..dimension)
+                .map(|i| if i == index { length } else { 0.0 })
+                .collect(),
+        )
+    }
+
     /// The same values in the type of `like`.
     pub fn to_vector<P: Vector<F>, F: ArgminFloat>(&self, like: &P) -> Cow<'_, P> {
         let own = match self {
@@ -216,12 +225,22 @@ impl Array {
             }
         };
         self.map(formula, |u, v| {
-            let range = 0.25 * u.largest_float().sqrt();
-            let (mask, v) = (v.clone().positive(), v.clone().min(range));
+            // The iteration spans a third of the exponents, so the others are first moved there.
+            let range = u.largest_float().cbrt();
+            let factor = v
+                .clone()
+                .exceeds(range.recip())
+                .select(Uniform(1.0), range * range);
+            let factor = v
+                .clone()
+                .exceeds(range)
+                .select(Uniform(range.powi(-2)), factor);
+            let (mask, v) = (v.clone().positive(), (v * &factor).min(range));
             let rough = v
                 .clone()
                 .map(formula, |u, _| Self::Opaque(u.inverse(range)));
-            (0..NEWTON_STEPS).fold(rough, |r, _| (&v * &r * -1.0 + 2.0) * r) * mask
+            let inverse = (0..NEWTON_STEPS).fold(rough, |r, _| (&v * &r * -1.0 + 2.0) * r);
+            (inverse * mask * factor).min(u.largest_float())
         })
     }
 
@@ -279,11 +298,7 @@ impl Array {
         const TIE: f64 = 1.0 - 1e-6;
 
         match self.leader() {
-            Some(index) => Dense(
-                (0..self.elements().len())
-                    .map(|i| f64::from(i == index))
-                    .collect(),
-            ),
+            Some(index) => Self::axis(index, 1.0, self.elements().len()),
             None => self.abs().exceeds(TIE * self.largest()),
         }
     }
@@ -296,7 +311,11 @@ impl Array {
 
         let phase = |i: usize| (i + 1) as f64 * (i + 2 + 7 * draw) as f64;
         let wave = match self {
-            Dense(u) => Dense((0..u.len()).map(|i| phase(i).sin()).collect()),
+            Dense(u) => Dense(
+                (0..u.len())
+                    .map(|i| (1e4 * phase(i).sin()).fract())
+                    .collect(),
+            ),
             _ => {
                 let seed = (self.abs() + self.largest()).inverse() * self * phase(0).sin() + 0.3;
                 (0..MIXING).fold(seed, |v, _| &v * &v * -1.99 + 1.0)

@@ -57,6 +57,9 @@
 macro_rules! trace { ($($t:tt)*) => { if *crate::TRACE { eprintln!($($t)*) } } }
 static TRACE: std::sync::LazyLock<bool> =
     std::sync::LazyLock::new(|| std::env::var("TRACE").is_ok());
+fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}
 mod array;
 #[cfg(feature = "serde1")]
 mod checkpoint;

@@ -30,6 +30,8 @@ pub(crate) struct Answer {
     pub slope: f64,
     /// `stepᵀH·step`, as seen ahead and behind.
     pub sides: [f64; 2],
+    /// What costs alone add to the mismatch: their noise, and a quartic term that is alike on both sides.
+    doubt: f64,
     /// How far the probe reached into the earlier directions, as a cost.
     pub leak: f64,
     /// The part of that on which the sides disagree. It is the climb up the wall of a curved valley.
@@ -45,6 +47,7 @@ impl Answer {
             product: None,
             slope: 0.0,
             sides: [0.0; 2],
+            doubt: 0.0,
             leak: 0.0,
             wall: 0.0,
             drift: 0.0,
@@ -57,7 +60,7 @@ impl Answer {
 
     /// Noise, or a change of curvature.
     pub fn mismatch(&self) -> f64 {
-        (self.sides[0] - self.sides[1]).abs()
+        (self.sides[0] - self.sides[1]).abs() + self.doubt
     }
 
     /// Takes `share` of an `earlier` direction out of the step, whose coupling with it is `a` ahead
@@ -114,34 +117,47 @@ impl Site<'_> {
     }
 
     /// The second difference along the sum of two steps gives their coupling.
-    fn probe_by_costs(&mut self, step: Array, earlier: &[Direction], may_mirror: bool) -> Answer {
+    fn probe_by_costs(&mut self, step: Array, earlier: &[Direction], is_first: bool) -> Answer {
         let origin = (self.x.clone(), self.cost);
-        let mut rises = self.rises(&origin, &step, may_mirror);
-        let mut answer = Answer::along(step.clone());
+        let mut rises = self.rises(&origin, &step, is_first);
+        let (mut answer, mut removed) = (Answer::along(step.clone()), 0.0);
         for old in earlier {
-            let both = self.rises(
-                &origin,
-                &step.clone().plus(old.length, &old.step),
-                may_mirror,
+            let mut coupling = |side: usize, by: f64| {
+                let both = self.rise(
+                    &origin,
+                    step.clone().plus(old.length, &old.step) * by,
+                    is_first,
+                );
+                (both - rises[side] - old.rises[side]) / old.length
+            };
+            // The first probe is too short to meet a bend.
+            let ahead = coupling(0, 1.0);
+            let behind = if is_first { ahead } else { coupling(1, -1.0) };
+            answer = answer.conjugate(old, 0.5 * (ahead + behind), [ahead, behind]);
+            removed += ahead * ahead;
+        }
+        if removed > self.noise {
+            rises = self.rises(&origin, &answer.step, is_first);
+        }
+        // Two more costs tell the slope from the cubic term, and the curvature from the quartic.
+        let parts = |[ahead, behind]: [f64; 2]| (0.5 * (ahead - behind), ahead + behind);
+        let ((odd, even), mut cubic, mut quartic) = (parts(rises), 0.0, 0.0);
+        if odd.abs() + even.abs() > CLEAR * self.noise {
+            let (half_odd, half_even) = parts(self.rises(&origin, &(&answer.step * 0.5), is_first));
+            (cubic, quartic) = (
+                (odd - 2.0 * half_odd) / 0.75,
+                (even - 4.0 * half_even) / 0.75,
             );
-            let [a, b] =
-                [0, 1].map(|side| (both[side] - rises[side] - old.rises[side]) / old.length);
-            answer = answer.conjugate(old, 0.5 * (a + b), [a, b]);
         }
-        if !earlier.is_empty() {
-            rises = self.rises(&origin, &answer.step, may_mirror);
-        }
-        // A third cost gives the cubic term, which is how the sides differ.
-        let (slope, bend) = (0.5 * (rises[0] - rises[1]), rises[0] + rises[1]);
-        let mut cubic = 0.0;
-        if slope.abs() + bend.abs() > CLEAR * self.noise {
-            let halfway = self.rise(&origin, &answer.step * 0.5, may_mirror);
-            cubic = (4.0 * slope + bend - 8.0 * halfway) / 3.0;
-        }
-        let gap = 3.0 * cubic + self.noise.copysign(cubic);
+        let doubt = self.noise + quartic.abs();
+        let slope = Some(odd - cubic)
+            .filter(|slope| slope.abs() > cubic.abs() || even.abs() > CLEAR * (doubt + cubic.abs()))
+            .filter(|slope| slope.abs() > self.noise || even.abs() > CLEAR * self.noise)
+            .unwrap_or(0.0);
         Answer {
-            slope: slope - cubic,
-            sides: [bend + gap, bend - gap],
+            slope,
+            sides: [2.0 * (rises[0] - slope), 2.0 * (rises[1] + slope)],
+            doubt,
             ..answer
         }
     }
@@ -191,7 +207,7 @@ impl Site<'_> {
     ) -> Direction {
         let (curvature, length) = (answer.curvature(), answer.curvature().abs().sqrt());
         let sign = curvature.signum();
-        let cubic = (answer.sides[0] - answer.sides[1]) / 6.0;
+
         let product = answer.product.or_else(|| {
             let product = needs_dual.then(|| self.product(&answer.step, 1.0, true))??;
             let product = earlier.iter().fold(product, |product, old| {
@@ -205,7 +221,10 @@ impl Site<'_> {
             sign,
             slope: answer.slope / length,
             length,
-            rises: [1.0, -1.0].map(|by| by * (answer.slope + cubic) + 0.5 * curvature),
+            rises: [
+                0.5 * answer.sides[0] + answer.slope,
+                0.5 * answer.sides[1] - answer.slope,
+            ],
         }
     }
 }

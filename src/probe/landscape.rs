@@ -39,6 +39,8 @@ pub(crate) struct Posed<'a, 'o, O, P> {
     pub indexing: Option<Indexing<P>>,
     /// The most calls that it makes, whatever the budget.
     pub limit: u64,
+    /// The points at which it has taken the cost.
+    pub trials: u64,
     first_call: u64,
     has_refused: bool,
     /// A mistake in the problem's code, such as a gradient of the wrong length.
@@ -59,6 +61,7 @@ where
             x,
             preconditioner: None,
             limit: u64::MAX,
+            trials: 0,
             has_refused: false,
             fault: None,
         }
@@ -152,6 +155,7 @@ where
 {
     fn cost(&mut self, x: &Array) -> f64 {
         let cost = self.call(x, |objective, x| objective.cost(x));
+        self.trials += u64::from(cost.is_some());
         cost.filter(|cost| cost.is_finite()).unwrap_or(f64::NAN)
     }
 

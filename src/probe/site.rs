@@ -81,17 +81,25 @@ impl<'a> Site<'a> {
 
     pub fn cost_at(&mut self, point: Array) -> f64 {
         let cost = self.landscape.cost(&point);
-        if cost < self.cost - self.gained() - self.noise {
+        if self.is_below(cost, self.lowest_cost()) {
             self.lowest = Some((point, cost));
         }
         cost
     }
 
+    /// Whether `cost` is clearly below `other`. Costs that have shrunk have less noise.
+    pub fn is_below(&self, cost: f64, other: f64) -> bool {
+        let has_shrunk = 0.0 < other && other < self.cost && self.noise < self.cost / self.leap();
+        cost < other - self.noise * if has_shrunk { other / self.cost } else { 1.0 }
+    }
+
+    pub fn lowest_cost(&self) -> f64 {
+        self.lowest.as_ref().map_or(self.cost, |(_, cost)| *cost)
+    }
+
     /// How far the lowest point lies below `x`.
     pub fn gained(&self) -> f64 {
-        self.lowest
-            .as_ref()
-            .map_or(0.0, |(_, cost)| self.cost - cost)
+        self.cost - self.lowest_cost()
     }
 
     /// The gradient with the penalty's. An infinite element, as on a bound, is cut to the largest float.
@@ -169,6 +177,18 @@ impl<'a> Site<'a> {
             .space(from, step)
             .max(&self.size * self.epsilon().powi(2));
         step.abs() / space
+    }
+
+    /// Whether the `gradient` at `point` moves a variable that is held, or takes one that has come
+    /// to zero on into the next orthant.
+    pub fn releases(&self, point: &Array, gradient: &Array) -> bool {
+        let can_move = self.space(point, &(gradient * -1.0)).positive() * gradient.abs().positive();
+        let [lower, upper] = &self.setting.bounds;
+        let is_inside = point.clone().exceeds(lower) * upper.clone().exceeds(point);
+        let beyond =
+            (&self.tilt * -2.0 + gradient) * self.tilt.clone().signs() * self.tilt.abs().positive();
+        let crosses = beyond.positive() * point.abs().positive().not() * is_inside;
+        can_move.dot(&self.free().not()) + crosses.sum() > 0.0
     }
 
     /// The slope that presses each variable on a bound.

@@ -44,7 +44,11 @@ impl Site<'_> {
     fn grow_sizes(&mut self) -> Option<Array> {
         // A far origin makes `x` large, but not the travel.
         let (root, least) = (self.epsilon().sqrt(), self.epsilon().powf(0.75));
-        let guess = (self.travel().abs() / self.leap())
+        let travel = self
+            .setting
+            .start
+            .map_or(Array::Uniform(0.0), |_| self.travel().abs());
+        let guess = (travel / self.leap())
             .max(self.x.abs() * least)
             .min(self.x.abs() * root);
         let guess = guess

@@ -59,7 +59,8 @@ impl Schedule {
             // The rule's first stretch holds its easy gains, and says nothing of its pace now.
             0 => price,
             _ if has_paid => self.wait / HASTE,
-            _ => (2 * self.wait + price).min(creeping),
+            _ => (2 * self.wait + price)
+                .min(creeping.max((after.0 as f64 * crate::knob("W", 0.0)) as u64)),
         };
         (self.calls, self.cost, self.price) = (after.0, after.1, price);
     }
@@ -67,5 +68,8 @@ impl Schedule {
 
 /// The calls after which a run is creeping, if a gradient takes `price` of them.
 pub(crate) fn creeping(dimension: usize, price: u64) -> u64 {
-    (CREEPING + CREEPING_PER_VARIABLE * dimension as u64) * (3 + price) / 4
+    ((crate::knob("C0", CREEPING as f64)
+        + crate::knob("C1", CREEPING_PER_VARIABLE as f64) * dimension as f64)
+        * (3 + price) as f64
+        / 4.0) as u64
 }

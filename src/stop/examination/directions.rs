@@ -14,7 +14,7 @@ const FEW_AXES: usize = 32;
 /// still hide no gain.
 const MARGIN: f64 = 1e-3;
 /// An irregular vector has no more to show once this share of it is left.
-const SPENT: f64 = 0.01;
+const SPENT: f64 = 0.003;
 /// The directions that are kept take at most this much memory, but there are always two.
 const STORED_BYTES: usize = 2 << 20;
 
@@ -43,9 +43,7 @@ impl Examination<'_> {
     fn explore_axes(&mut self) -> bool {
         let sizes = self.site.size.elements().to_vec();
         for (i, &size) in sizes.iter().enumerate().filter(|(_, size)| **size > 0.0) {
-            let mut axis = vec![0.0; sizes.len()];
-            axis[i] = size;
-            self.measure(Array::Dense(axis), false);
+            self.measure(Array::axis(i, size, sizes.len()), false);
         }
         true
     }
@@ -71,7 +69,9 @@ impl Examination<'_> {
             trace! {"  dir {} hidden {hidden:.1e} found {found:.1e} trials {trials} calls {}", self.curved.len() + self.flat.len(), self.site.landscape.calls().0}
             trial.take_if(|trial| (&*trial * &self.site.size).largest() < SPENT);
             if !is_open && free > FEW {
-                if trials >= self.case.trials() || (trials > 0 && trial.is_none()) {
+                if (trials >= self.case.trials() && free > crate::knob("SOME", 64.0) as usize)
+                    || (trials > 0 && trial.is_none())
+                {
                     return hidden <= self.tolerance();
                 } else if found > CLEAR * self.tolerance() {
                     return false;

@@ -15,10 +15,12 @@ pub(super) enum Shape {
 impl Examination<'_> {
     /// Lengthens `step`, conjugating it anew each time, until it is curved or it can tell no more.
     pub(super) fn lengthen(&mut self, mut step: Array) -> Shape {
-        let (mut promise, mut is_unsettled) = (0.0, None);
+        let (mut promise, mut jump) = (0.0, 0.0_f64);
         let (mut has_turned, mut is_lopsided) = (false, false);
         // What the last answer would grow to with the probe, if it was noise.
-        let (mut expected, mut last) = (0.0, None);
+        let (mut expected, mut has_grown) = (0.0, false);
+        let mut jitter = f64::INFINITY;
+        let mut last = None::<(Array, f64)>;
         for round in 0..TRIES {
             let (span, width) = (
                 step.extent(&self.site.reach()),
@@ -42,14 +44,21 @@ impl Examination<'_> {
             let distance = slope / curvature.abs();
             let lasts = SEVERAL * (distance * answer.mismatch() + answer.drift) <= curvature;
             trace! {"   probe span {span:.1e} len {:.1e} slope {slope:.2e} sides {ahead:.3e} {behind:.3e} leak {:.1e} wall {wall:.1e} drift {:.1e} clear {is_clear} lasts {lasts}", answer.step.extent(&self.site.size), answer.leak, answer.drift}
-            if is_clear && (lasts || 0.5 * slope * distance > CLEAR * self.site.noise) {
-                (self.evidence.has_risen, self.evidence.lasts) =
-                    (true, self.evidence.lasts && lasts);
+            let leads_on = || {
+                0.5 * slope * distance > CLEAR * self.site.noise
+                    || (curvature > SEVERAL * answer.drift
+                        && !self.site.is_short(&(&answer.step * distance)))
+            };
+            if is_clear && (lasts || leads_on()) {
+                self.evidence.has_risen = true;
+                self.evidence.lasts &= lasts;
+                // Noise in the gradient blurs the place where the slope is zero.
+                let blur = answer.mismatch().min(jitter) / curvature.abs();
+                self.evidence.is_falling |= self.site.has_gradient()
+                    && 0.5 * blur * blur * curvature.abs() > CLEAR * visible
+                    && !self.site.is_short(&(&answer.step * blur));
                 return Shape::Curved(answer);
-            } else if curvature > SEVERAL * (answer.mismatch() + answer.drift).max(answer.leak) {
-                is_unsettled.get_or_insert_with(|| !self.site.is_short(&(&answer.step * distance)));
             }
-
             self.evidence.has_risen |= ahead.max(behind).max(wall) > self.site.noise;
             if is_walled {
                 // A straight probe cannot follow the valley, so its slope must be too small to matter.
@@ -61,13 +70,11 @@ impl Examination<'_> {
                 break;
             }
 
-            let before = self.site.gained();
-            for (sense, bend) in [(1.0, ahead), (-1.0, behind)] {
-                if bend < -CLEAR * self.site.noise {
-                    self.search(&(&answer.step * sense), 0.0);
-                }
-            }
-            let has_gained = self.site.gained() > before;
+            let mut senses = [(1.0, ahead), (-1.0, behind)];
+            senses.rotate_left(usize::from(answer.slope > 0.0));
+            let has_gained = senses.into_iter().any(|(sense, bend)| {
+                bend < -CLEAR * self.site.noise && self.search(&(&answer.step * sense), 0.0)
+            });
             if has_gained && is_clear {
                 self.evidence.lasts = false;
                 return Shape::Curved(answer);
@@ -80,10 +87,13 @@ impl Examination<'_> {
             };
             has_turned |= downhill - slope >= slope / CLEAR;
             is_lopsided = change > (CLEAR * slope).max(self.negligible());
+            let mismatch = answer.mismatch();
             drop(answer.product);
             let (probe, _) = last.insert((answer.step * -answer.slope.signum(), -slope));
-            if change <= CLEAR * slope {
+            if CLEAR * change < slope {
                 promise = slope / self.site.overshoot(&self.site.x, probe).largest().max(1.0);
+            } else if slope > 0.0 && change <= SEVERAL * expected && has_grown {
+                jump = jump.max(change * self.site.leap() / probe.extent(&self.site.accuracy()));
             }
 
             // The rounding of the other directions leaves a trace of their slopes in this one.
@@ -101,7 +111,9 @@ impl Examination<'_> {
                 is_steady,
                 is_clear && curvature < 0.0,
             );
-            (step, expected) = (&*probe * growth, change.max(wall) * growth);
+            jitter = growth * mismatch.min(jitter);
+            (step, expected, has_grown) =
+                (&*probe * growth, change.max(wall) * growth, growth >= CLEAR);
         }
         let Some((step, slope)) = last else {
             self.evidence.is_falling = true;
@@ -110,7 +122,13 @@ impl Examination<'_> {
         // The first is a kink, a pole or a wall, and the second is the foot of a distant hill.
         self.evidence.is_falling |= promise > CLEAR * CLEAR * self.negligible().max(self.site.work)
             || (is_lopsided && !has_turned && self.site.is_open(&step));
-        self.evidence.is_unsettled |= is_unsettled == Some(true);
+        let scale = (self.case.start_cost - self.site.cost).max(self.site.cost.abs());
+        self.evidence.is_falling |=
+            jump > (CLEAR * CLEAR * self.negligible()).max(self.site.epsilon().sqrt() * scale);
+        self.evidence.is_lopsided = self
+            .evidence
+            .is_lopsided
+            .or(is_lopsided.then_some(self.flat.len()));
         Shape::Flat(step, slope)
     }
 

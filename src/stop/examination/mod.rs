@@ -77,11 +77,13 @@ pub(crate) fn examine(mut site: Site, case: Case, schedule: &mut Schedule) -> De
     trace! {"EXAM stuck {} calls {} f {:.15e} x {:?}", case.is_stuck, case.calls, site.cost, &site.x.elements()[..site.x.elements().len().min(8)]}
     let is_measured = site.measure_sizes().is_some();
     // The rounding of `x` is only a guess at noise, which the run's own fall can refute.
-    if case.start_cost > site.cost && site.has_gradient() {
+    if case.start_cost > site.cost {
         site.stiffness = site
             .stiffness
             .min((case.start_cost - site.cost) / (CLEAR * site.epsilon().powi(2)));
-        site.noise = site.rounding();
+        site.noise = site
+            .noise
+            .min(site.rounding().max((case.start_cost - site.cost) / CLEAR));
     }
     let mut it = Examination::new(site, case);
     trace! {"  sizes {:?} work {:.1e} noise {:.1e} negl {:.1e} calls {}", it.site.size.elements().iter().take(8).map(|s| format!("{s:.1e}")).collect::<Vec<_>>(), it.site.work, it.site.noise, it.negligible(), it.site.landscape.calls().0}

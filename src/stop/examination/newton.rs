@@ -2,7 +2,7 @@
 
 use super::Examination;
 use crate::array::Array;
-use crate::probe::{SEVERAL, TRIES};
+use crate::probe::{CLEAR, SEVERAL, TRIES};
 
 /// Newton's step covers a third of the way to the minimum of `x⁴`.
 const STRETCH: f64 = 3.0;
@@ -38,14 +38,12 @@ impl Examination<'_> {
         let site = &mut self.site;
         if site.has_gradient() {
             let gradient = site.gradient_at(point.clone())?;
-            let is_loose =
-                site.space(point, &(&gradient * -1.0)).positive() * gradient.abs().positive();
             let slopes = self
                 .curved
                 .iter()
                 .map(|it| it.step.dot(&gradient))
                 .collect();
-            return Some((slopes, is_loose.dot(&site.free().not()) > 0.0));
+            return Some((slopes, site.releases(point, &gradient)));
         }
         let from = (point.clone(), site.cost_at(point.clone()));
         let slopes: Vec<_> = (self.curved.iter())
@@ -55,7 +53,9 @@ impl Examination<'_> {
                 0.5 * (ahead - behind - it.rises[0] + it.rises[1]) / it.length + it.slope
             })
             .collect();
-        let has_held = site.free().not().sum() > 0.0;
+        let has_held = site.free().not().sum() > 0.0
+            || (site.setting.weights.is_some()
+                && site.x.abs().positive().sum() > point.abs().positive().sum());
         dot(&slopes, &slopes)
             .is_finite()
             .then_some((slopes, has_held))
@@ -124,17 +124,22 @@ impl Examination<'_> {
         Target {
             end,
             gain,
-            lost: 0.5 * dot(slopes, slopes) - gain,
+            lost: if forbidden.is_empty() {
+                0.0
+            } else {
+                0.5 * dot(slopes, slopes) - gain
+            },
         }
     }
 
     /// Stretches `step` while the cost falls, or shortens it while its `promise` could still show.
-    pub(super) fn search(&mut self, step: &Array, promise: f64) {
+    /// Returns whether that found a new lowest point.
+    pub(super) fn search(&mut self, step: &Array, promise: f64) -> bool {
         let site = &mut self.site;
-        let (mut by, mut best) = (1.0, site.cost);
+        let (before, mut by, mut best) = (site.lowest_cost(), 1.0, site.cost);
         for _ in 0..2 * TRIES {
             let cost = site.cost_at(site.moved(&site.x, by, step));
-            let is_lower = cost < best - site.noise;
+            let is_lower = site.is_below(cost, best);
             if is_lower && by >= 1.0 {
                 (by, best) = (STRETCH * by, cost);
             } else if !is_lower && by <= 1.0 && by * promise > SEVERAL * site.noise {
@@ -143,18 +148,17 @@ impl Examination<'_> {
                 break;
             }
         }
+        // Where the rule found nothing, a gain from a short step may be noise that is still unknown.
+        if self.case.is_stuck && site.lowest_cost() < before && site.is_short(step) {
+            site.measure_noise(step);
+        }
+        site.is_below(site.lowest_cost(), before)
     }
 
     /// Repeats Newton's step on the same curvatures, judged by the slopes alone, for as long as it
-    /// closes in. Each step is cut by `damping`.
-    pub(super) fn settle(&mut self, from: Array, slopes: &[f64], damping: f64) -> Settled {
-        let damped = |slopes: &[f64]| {
-            slopes
-                .iter()
-                .map(|slope| damping * slope)
-                .collect::<Vec<_>>()
-        };
-        let mut next = self.newton(&from, &damped(slopes));
+    /// closes in.
+    pub(super) fn settle(&mut self, from: Array, slopes: &[f64]) -> Settled {
+        let mut next = self.newton(&from, slopes);
         let mut settled = Settled {
             point: from,
             left: next.gain,
@@ -164,19 +168,33 @@ impl Examination<'_> {
         for _ in 0..TRIES {
             let step = &next.end - &settled.point;
             settled.is_short = self.site.is_short(&step);
-            if step.extent(&self.site.size) < 1.0 && next.gain <= self.tolerance() {
+            // Half the digits are all that is asked, but a bound must be met exactly.
+            let precision = (self.site.accuracy() / self.site.leap()).min(&self.site.size);
+            let is_enough = self
+                .case
+                .tolerances
+                .gap
+                .is_some_and(|gap| CLEAR * next.gain <= gap);
+            if step.extent(&precision) < 1.0 && next.gain <= self.tolerance() && next.lost <= 0.0 {
+                break;
+            } else if ((step.extent(&self.site.size) < 1.0 && next.gain <= self.tolerance())
+                || is_enough)
+                && (next.lost <= 0.0 || self.site.setting.weights.is_none())
+            {
                 settled.point = next.end;
                 break;
             }
+            drop(precision);
             drop(step);
             let Some((slopes, frees)) = self.slopes_at(&next.end) else {
                 break;
             };
-            let after = self.newton(&next.end, &damped(&slopes));
+            let after = self.newton(&next.end, &slopes);
             let is_closing = SEVERAL * after.gain < settled.left;
             trace! {"  settle left {:.1e} -> {:.1e}", settled.left, after.gain}
-            if after.gain < settled.left {
-                (settled.point, settled.left, settled.frees) = (next.end, after.gain, frees);
+            settled.frees = frees;
+            if after.gain <= settled.left {
+                (settled.point, settled.left) = (next.end, after.gain);
             }
             if !is_closing {
                 break;

@@ -1,6 +1,7 @@
 //! Tells a floor that the cost has reached from a level that it only nears as variables run off.
 
 use super::Examination;
+use super::directions::FEW;
 use crate::array::Array;
 use crate::differences::Line;
 use crate::probe::{CLEAR, SEVERAL, TRIES};
@@ -10,6 +11,8 @@ use crate::probe::{CLEAR, SEVERAL, TRIES};
 const DECAYS: f64 = 3.0;
 /// A sum of hinges can pass for an exponential over one such hop, but not over so many in a row.
 const HOPS: usize = 4;
+/// So many steps that each halve a height leave under `1/CLEAR` of it.
+const SETTLING_STEPS: usize = 5;
 
 /// A place on a ray that ends in the point: the share of the ray before it, and the cost's height
 /// there above its level.
@@ -23,7 +26,14 @@ impl Examination<'_> {
     /// A ray along which the run has left for good, if there is one.
     pub(super) fn find_runaway(&mut self) -> Option<Array> {
         let rays: [fn(&Self) -> Option<Array>; 5] = [
-            |it| Some(it.flat_ray(it.site.travel())),
+            |it| Some(it.whole_part(it.site.travel())),
+            // A measured direction is not followed to its very end, where only its error is left.
+            |it| {
+                Some(
+                    it.flat_part(it.site.travel(), &it.site.reach())
+                        * (1.0 - it.site.leap().recip()),
+                )
+            },
             |it| Some(it.site.travel() * &it.site.faded),
             |it| (!it.is_regular()).then(|| it.site.travel() * it.site.free()),
             // The start itself may lie far out.
@@ -31,24 +41,65 @@ impl Examination<'_> {
                 it.site
                     .setting
                     .start
-                    .map(|_| it.flat_ray(it.site.x.clone()))
-            },
-            |it| {
-                (!it.evidence.lasts)
-                    .then(|| (it.newton(&it.site.x, &it.slopes()).end - &it.site.x) * CLEAR)
+                    .map(|_| it.whole_part(it.site.x.clone()))
             },
         ];
-        rays.into_iter().find_map(|ray| {
-            ray(self).filter(|ray| {
-                ray.largest() > 0.0 && self.site.is_open(ray) && self.is_asymptote(ray)
-            })
+        let mut last = Array::Uniform(0.0);
+        for ray in rays {
+            let is_new = |ray: &Array| ray.largest() > 0.0 && (ray - &last).largest() > 0.0;
+            let Some(ray) = ray(self).filter(|ray| is_new(ray) && self.site.is_open(ray)) else {
+                continue;
+            };
+            if self
+                .level_ahead(&ray)
+                .is_some_and(|level| self.fades(&ray, level))
+            {
+                return Some(ray);
+            }
+            last = ray;
+        }
+        drop(last);
+        self.find_edge()
+    }
+
+    /// Looks for the edge of a plateau, where the run has not come that way: along a flat direction
+    /// that met a wall, and where a flat variable on its own is zero or much larger. An edge that
+    /// fades as an exponential does shows that the point is no minimum.
+    fn find_edge(&mut self) -> Option<Array> {
+        let mut rays = Vec::new();
+        if let Some(flat) = self
+            .evidence
+            .is_lopsided
+            .and_then(|index| self.flat.get(index))
+        {
+            rays.extend([flat.step.clone(), &flat.step * -1.0]);
+        }
+        let whole = self.whole_part(self.site.x.clone());
+        let lone = whole
+            .elements()
+            .iter()
+            .enumerate()
+            .filter(|(_, x)| **x != 0.0);
+        for (i, &x) in lone.take(if self.site.setting.dimension <= 64 {
+            FEW
+        } else {
+            0
+        }) {
+            rays.extend(
+                [x, -CLEAR * x].map(|length| Array::axis(i, length, self.site.setting.dimension)),
+            );
+        }
+        rays.into_iter().find(|ray| {
+            let fades = self.site.is_open(ray) && self.fades(ray, self.site.cost);
+            self.evidence.is_falling |= fades;
+            fades && self.level_ahead(ray).is_some()
         })
     }
 
-    /// A measured direction is inexact, so it is not followed to the very end, where the error may
-    /// be all that is left.
-    fn flat_ray(&self, way: Array) -> Array {
-        self.flat_part(way, &self.site.reach()) * (1.0 - self.site.leap().recip())
+    /// The variables of `way` that lie mostly in the flat directions. Unlike those, it is exact.
+    fn whole_part(&self, way: Array) -> Array {
+        let rest = self.flat_part(way.clone(), &self.site.reach()) - &way;
+        (way.abs() * 0.5).exceeds(rest.abs()) * way
     }
 
     /// The part of `way` that lies in the flat directions, by least squares in the given `units`.
@@ -64,19 +115,26 @@ impl Examination<'_> {
         part * units
     }
 
-    /// Whether the cost never rises along `ray`, and behind the point nears its level without ever
-    /// arriving, as it would at a hinge.
-    fn is_asymptote(&mut self, ray: &Array) -> bool {
+    /// The level that the cost falls to along `ray`, unless it rises on the way.
+    fn level_ahead(&mut self, ray: &Array) -> Option<f64> {
         trace! {"  ray {:.3?}", &ray.elements()[..ray.elements().len().min(8)]}
         let mut level = self.site.cost;
-        for by in [1.0, SEVERAL] {
-            let cost = self.cost_on(ray, 1.0 + by);
-            trace! {"   ahead {by} rise {:.2e}", cost - level}
-            if cost.is_nan() || cost > level + CLEAR * self.site.noise {
-                return false;
+        for share in [2.0, 1.0 + SEVERAL] {
+            let mut rise = self.cost_on(ray, share) - level;
+            trace! {"   ahead {share} rise {:.2e}", rise}
+            // The error of a measured direction makes even a level one rise a little.
+            let least = CLEAR * self.site.noise;
+            if least < rise && rise < (self.case.start_cost - level) / self.site.leap() {
+                rise = self.settled_height(self.point_on(ray, share), rise, level)?;
             }
-            level = level.min(cost);
+            level += Some(rise).filter(|&rise| rise <= least)?.min(0.0);
         }
+        Some(level)
+    }
+
+    /// Whether the cost behind the point nears its `level` without ever arriving, as it would at a
+    /// hinge.
+    fn fades(&mut self, ray: &Array, level: f64) -> bool {
         // Bisect the logarithm of the share, for a run can overshoot the edge by any factor.
         let (mut high, mut flat, mut share) = (0.0_f64, 1.0_f64, 0.0);
         let visible = CLEAR * self.negligible().max(self.site.cost - level);
@@ -116,25 +174,39 @@ impl Examination<'_> {
         let onward = share - DECAYS * height / self.slope_on(ray, share, level + height)?;
         let rest = (share < onward && onward < 2.0).then(|| self.cost_on(ray, onward) - level)?;
         trace! {"    hop {onward:.3e} rest {rest:.2e}"}
-        if !(height / CLEAR < rest && rest < height) {
-            return None;
-        }
         // A ray beside a level valley looks so too, until it settles to the floor.
-        if self.evidence.lasts && !self.curved.is_empty() {
-            let point = self.point_on(ray, share);
-            let (slopes, _) = self.slopes_at(&point)?;
-            let damping = (height / self.newton(&point, &slopes).gain).min(1.0);
-            let settled = self.settle(point, &slopes, damping).point;
-            (self.site.cost_at(settled) - level > height / CLEAR).then_some(())?;
-        }
-        Some(Place {
+        let fades = height / CLEAR < rest
+            && rest < height
+            && self.settled_height(self.point_on(ray, share), height, level)? > height / CLEAR;
+        fades.then_some(Place {
             share: onward,
             height: rest,
         })
     }
 
+    /// What Newton's steps in the curved directions leave of a `point`'s `height` over the `level`.
+    fn settled_height(&mut self, mut point: Array, mut height: f64, level: f64) -> Option<f64> {
+        for _ in 0..if self.evidence.lasts && !self.curved.is_empty() {
+            SETTLING_STEPS
+        } else {
+            0
+        } {
+            // The curvature may be much higher there, but no step can gain more than the height.
+            let (slopes, _) = self.slopes_at(&point)?;
+            let damping = (height / self.newton(&point, &slopes).gain).min(1.0);
+            let damped: Vec<_> = slopes.iter().map(|slope| damping * slope).collect();
+            point = self.newton(&point, &damped).end;
+            let before = height;
+            height = height.min(self.site.cost_at(point.clone()) - level);
+            if height > 0.5 * before || height <= CLEAR * self.site.noise {
+                break;
+            }
+        }
+        Some(height)
+    }
+
     fn point_on(&self, ray: &Array, share: f64) -> Array {
-        self.site.moved(&self.site.x, share - 1.0, ray)
+        self.site.moved(&(&self.site.x - ray), share, ray)
     }
 
     fn cost_on(&mut self, ray: &Array, share: f64) -> f64 {

@@ -29,8 +29,7 @@ pub(super) struct Evidence {
     pub has_risen: bool,
     /// Some flat direction slopes down in a way that no minimum explains.
     pub is_falling: bool,
-    /// The slopes lead a long way on, though the costs cannot tell.
-    pub is_unsettled: bool,
+    pub is_lopsided: Option<usize>,
 }
 
 impl Default for Evidence {
@@ -40,7 +39,7 @@ impl Default for Evidence {
             lasts: true,
             has_risen: false,
             is_falling: false,
-            is_unsettled: false,
+            is_lopsided: None,
         }
     }
 }
@@ -48,33 +47,32 @@ impl Default for Evidence {
 impl Examination<'_> {
     pub(super) fn judge(&mut self) -> Verdict {
         let is_short = self.descend();
-        // A cost that tends to zero on a runaway would go on gaining until it underflows.
-        let vanished = self.site.epsilon() * (self.case.start_cost - self.site.cost);
-        let is_level = |it: &Self| {
-            !it.has_found_more() || it.site.gained().max(it.site.cost.abs()) <= vanished
-        };
-        if is_level(self)
+        if !self.has_found_more()
             && let Some(ray) = self.find_runaway()
-            && (is_level(self) || self.site.gained() <= CLEAR * self.negligible())
+            && self.site.gained() <= CLEAR * self.negligible()
         {
             return Verdict::Runaway((ray / self.site.reach()).leader());
         }
-        if self.has_found_more() || self.slide() {
+        if (self.has_found_more() && !(self.is_regular() && is_short)) || self.slide() {
             return Verdict::Open;
         }
 
-        let settled = self.settle(self.site.x.clone(), &self.slopes(), 1.0);
+        let settled = self.settle(self.site.x.clone(), &self.slopes());
         let is_kept = self.keep(settled.point);
         // A step that breaks its promise shows a poor model, or a gradient that is wrong or noisy.
-        let is_credible = self.promise
-            <= CLEAR * (CLEAR * self.negligible()).max(self.site.gained())
-            && settled.left <= CLEAR * CLEAR * self.negligible()
-            || (is_short && self.case.is_stuck);
-        // While the rule can go on, the slopes may place the minimum better than the costs can.
+        let (least, is_stuck) = (CLEAR * CLEAR * self.negligible(), self.case.is_stuck);
+        let is_credible = (self.promise <= least.max(CLEAR * self.site.gained())
+            && settled.left <= least)
+            || (is_short && is_stuck);
+        // A gradient can place the minimum better than the costs can, for as long as the run moves.
         let is_placed = match self.case.tolerances.gap {
             Some(gap) if self.is_regular() => is_kept && SEVERAL * settled.left <= gap,
             Some(gap) => CLEAR * self.negligible() <= gap,
-            None => self.case.is_stuck || (settled.is_short && !self.evidence.is_unsettled),
+            None => {
+                settled.is_short
+                    || !self.site.has_gradient()
+                    || (is_stuck && settled.left <= CLEAR * CLEAR * self.site.rounding())
+            }
         };
         let has_seen = self.evidence.has_risen
             || self.site.free().not().sum() > 0.0
@@ -98,7 +96,12 @@ impl Examination<'_> {
         let target = self.newton(&self.site.x, &self.slopes());
         trace! {"  curved {} flat {} {:?} gain {:.1e} lost {:.1e} calls {}", self.curved.len(), self.flat.len(), self.evidence, target.gain, target.lost, self.site.landscape.calls().0}
         let (step, mut lost) = (target.end - &self.site.x, target.lost);
-        let is_short = self.site.is_short(&step);
+        let is_short = self.site.is_short(&step)
+            || self
+                .case
+                .tolerances
+                .gap
+                .is_some_and(|gap| CLEAR * target.gain <= gap);
         self.promise = target.gain;
         // A short step on curvatures that last is left to the slopes.
         if target.gain > self.site.noise && !(self.is_regular() && is_short) {
@@ -147,7 +150,7 @@ impl Examination<'_> {
             site.cost
         };
         let rise = cost - site.cost + site.gained();
-        if rise.max(self.promise / CLEAR - site.gained()) > site.noise {
+        if rise > site.noise || self.promise / CLEAR - site.gained() > self.trifle.max(site.noise) {
             site.measure_noise(&newton);
         }
         if rise <= site.noise && step.largest() > 0.0 {
@@ -163,6 +166,7 @@ impl Examination<'_> {
             || self.curved.is_empty()
             || self.site.free().sum() > FEW as f64
             || !self.site.has_gradient()
+            || self.site.cost.abs() <= self.trifle
         {
             return false;
         }
