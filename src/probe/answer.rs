@@ -58,6 +58,11 @@ impl Answer {
         0.5 * (self.sides[0] + self.sides[1])
     }
 
+    /// The larger change of slope.
+    pub fn change(&self) -> f64 {
+        self.sides[0].abs().max(self.sides[1].abs())
+    }
+
     /// Noise, or a change of curvature.
     pub fn mismatch(&self) -> f64 {
         (self.sides[0] - self.sides[1]).abs() + self.doubt

@@ -22,7 +22,7 @@ pub(crate) trait Landscape {
     fn precondition(&mut self, v: &Array) -> Option<Array>;
     /// What differences along the axes have shown, in a run without a gradient.
     fn axes(&self) -> Option<&Axes>;
-    /// The calls so far, and whether one has been refused.
+    /// The run's calls so far, and whether one has been refused.
     fn calls(&self) -> (u64, bool);
 }
 
@@ -34,14 +34,13 @@ pub struct Preconditioning<O, P>(pub(crate) fn(&mut Problem<O>, &P, &P) -> Resul
 pub(crate) struct Posed<'a, 'o, O, P> {
     objective: &'a mut Objective<'o, O, P>,
     x: &'a P,
-    pub preconditioner: Option<Preconditioning<O, P>>,
+    pub preconditioner: Option<&'a Preconditioning<O, P>>,
     /// Reaches the elements of a type that has indices but no slice.
     pub indexing: Option<Indexing<P>>,
-    /// The most calls that it makes, whatever the budget.
+    /// It makes no call once the run has made this many, whatever the budget.
     pub limit: u64,
     /// The points at which it has taken the cost.
     pub trials: u64,
-    first_call: u64,
     has_refused: bool,
     /// A mistake in the problem's code, such as a gradient of the wrong length.
     fault: Option<Error>,
@@ -55,7 +54,6 @@ where
 {
     pub fn new(objective: &'a mut Objective<'o, O, P>, x: &'a P) -> Self {
         Self {
-            first_call: objective.calls,
             indexing: objective.indexing(),
             objective,
             x,
@@ -166,7 +164,7 @@ where
     }
 
     fn precondition(&mut self, v: &Array) -> Option<Array> {
-        let (solve, x) = (self.preconditioner.as_ref()?.0, self.x);
+        let (solve, x) = (self.preconditioner?.0, self.x);
         let result = self.call(v, |objective, v| {
             objective.lend(|problem| solve(problem, x, v))
         })?;
@@ -179,6 +177,6 @@ where
     }
 
     fn calls(&self) -> (u64, bool) {
-        (self.objective.calls - self.first_call, self.has_refused)
+        (self.objective.calls, self.has_refused)
     }
 }

@@ -33,7 +33,7 @@ impl Site<'_> {
     pub fn span(&self) -> Array {
         let travel = match self.setting.start {
             Some(_) => self.travel().abs(),
-            None => self.x.abs().max(self.setting.start_size),
+            None => self.x.abs().max(self.setting.start_size).min(1.0),
         };
         travel.min(self.x.abs().max(1.0))
     }
@@ -45,6 +45,11 @@ impl Site<'_> {
         let borrowed = &self.size * self.span().extent(&self.size);
         let scale = borrowed.max(self.x.abs()).min(1.0).max(self.span());
         (scale / self.leap()).max(&self.size)
+    }
+
+    /// How many such steps make up the scale of the variables, of which the accuracy is a share.
+    pub fn lengths_in_scale(&self, step: &Array) -> f64 {
+        self.leap() / step.extent(&self.accuracy())
     }
 
     pub fn is_short(&self, step: &Array) -> bool {

@@ -5,11 +5,9 @@ use argmin::core::{ArgminFloat, CostFunction, Error, TerminationStatus};
 use super::iteration::Iteration;
 use super::state::{self, current, has_max_iters};
 use crate::objective::CALLS_PER_POINT;
-use crate::probe::{Posed, Preconditioning, Setting};
 use crate::rule::StepRule;
-use crate::secant::Secant;
-use crate::stop::{self, Case, Outcome, Stop};
-use crate::vector::{self, Operation, Vector, wide};
+use crate::stop::{self, Outcome, Stop};
+use crate::vector::{Vector, wide};
 
 impl<O, P, F> Iteration<'_, O, P, F>
 where
@@ -38,7 +36,7 @@ where
         let is_stuck = !has_moved || self.run.watchdog.has_given_up();
         let mut stop = self.test_tolerance()?;
         if stop.is_none() && has_moved {
-            stop = self.test_divergence()?;
+            stop = self.test_fall();
         }
         if stop.is_none() && (is_stuck || self.is_examination_due()?) {
             stop = self.examine(is_stuck, rule.preconditioning())?;
@@ -53,119 +51,36 @@ where
     }
 
     #[inline(always)]
-    fn test_divergence(&self) -> Result<Option<Stop>, Error> {
-        let costs = [self.state.prev_cost, self.state.cost].map(wide);
-        let lowest = self.run.watchdog.lowest_gradient;
-        let stop = (self.run.start).test_runaway::<F>(&self.run.secant, lowest, costs);
-        if let (Some(_), Some(x0)) = (&stop, &self.state.prev_param) {
-            let x = current(self.state)?.0;
-            let has_grown = vector::norm(x) > vector::norm(x0);
-            return Ok(
-                stop.filter(|_| !has_grown || self.objective.domain.is_open_towards(&x.sub(x0)))
-            );
-        }
-        Ok(stop)
+    pub fn test_fall(&self) -> Option<Stop> {
+        let (run, state) = (&self.run, &self.state);
+        let points = [state.prev_param.as_ref()?, state.param.as_ref()?];
+        let step = (&run.secant, run.watchdog.lowest_gradient);
+        run.start.test_fall(
+            step,
+            [state.prev_cost, state.cost].map(wide),
+            (self.objective.domain, points),
+        )
     }
 
     #[inline(always)]
     fn is_examination_due(&self) -> Result<bool, Error> {
         let (run, tolerances, calls) = (&self.run, &self.settings.tolerances, self.objective.calls);
         let is_allowed = run.schedule.allows(calls);
-        let is_idle = run.watchdog.idle_steps > 2 + run.dimension as u64;
-        if (run.schedule.is_due(calls) || (is_allowed && is_idle))
-            && self.settings.search.demands_progress()
-        {
+        let is_slow = run.schedule.is_due(calls, run.costs.lowest)
+            || (is_allowed && run.watchdog.is_idle(run.dimension));
+        if is_slow && self.settings.search.demands_progress() {
             return Ok(true);
         }
+        // With few variables, Newton's steps finish sooner than the rule's once the cost has settled.
+        let settled = if run.dimension <= stop::FEW {
+            run.costs.resolution::<F>()
+        } else {
+            f64::NAN
+        };
         let gain = wide(self.state.prev_cost - self.state.cost).abs();
         Ok(is_allowed
             && tolerances.needs_confirmation()
-            && (tolerances.gap.is_some_and(|gap| gain <= gap) || self.is_gradient_small()?))
-    }
-
-    /// Has the point examined, and carries out the decision.
-    #[cold]
-    fn examine(
-        &mut self,
-        is_stuck: bool,
-        preconditioner: Option<Preconditioning<O, P>>,
-    ) -> Result<Option<Stop>, Error> {
-        let (tolerances, before) = (
-            &self.settings.tolerances,
-            (self.objective.calls, self.run.costs.lowest),
-        );
-        let may_move = tolerances.needs_confirmation() || self.settings.search.is_tuned();
-        if Operation::Product.check(current(self.state)?.0).is_err() || !(may_move || is_stuck) {
-            self.run.schedule.note(before, before, self.creeping());
-            let stalled =
-                || self.short_of_aim(Outcome::Stalled, format_args!("no step lowers the cost"));
-            return is_stuck.then(stalled).transpose();
-        }
-        if !self.objective.has_gradient() {
-            self.retake_differences()?;
-        }
-
-        let (objective, run) = (&mut self.objective, &mut *self.run);
-        let case = Case {
-            tolerances: *tolerances,
-            start_cost: run.start.cost,
-            calls: objective.calls,
-            price: objective.calls_per_gradient(),
-            is_stuck,
-            may_move,
-        };
-        let (point, stop) = state::without_copies(self.state, |state| {
-            let (x, gradient) = current(state)?;
-            let mut posed = Posed::new(objective, x);
-            (posed.preconditioner, posed.limit) = (preconditioner, case.max_calls());
-            let setting = Setting {
-                start: run.origin.as_deref(),
-                start_size: run.start.size / (run.dimension as f64).sqrt(),
-                ..posed.setting()
-            };
-            let at = (run.costs.current, gradient);
-            let decision = posed.visit(&setting, at, |site| {
-                stop::examine(site, case, &mut run.schedule)
-            })?;
-            let point = decision
-                .point
-                .map(|(point, cost)| (posed.vector(&point).into_owned(), cost));
-            Ok::<_, Error>((point, decision.stop))
-        })?;
-
-        let has_moved = match point {
-            Some((point, cost)) if self.objective.allowance() > 0 => {
-                Some(self.extend(point, cost)?)
-            }
-            _ => None,
-        };
-        let after = (self.objective.calls, self.run.costs.lowest);
-        self.run.schedule.note(before, after, self.creeping());
-        Ok(match has_moved {
-            None => self.test_tolerance()?.or(stop),
-            Some(true) => self.test_tolerance()?.or(stop).or(self.test_divergence()?),
-            Some(false) => is_stuck.then(|| self.gradient_not_finite()).transpose()?,
-        })
-    }
-
-    fn creeping(&self) -> u64 {
-        stop::creeping(self.run.dimension, self.objective.calls_per_gradient())
-    }
-
-    /// Replaces the gradient by central differences, with the noise and the curvatures measured anew.
-    fn retake_differences(&mut self) -> Result<(), Error> {
-        let gradient = self.objective.gradient_anew(current(self.state)?.0)?;
-        if vector::norm(&gradient).is_finite() && !self.objective.is_cut_short {
-            self.state.grad = Some(gradient);
-            let at = current(self.state)?;
-            let previous = self
-                .state
-                .prev_param
-                .as_ref()
-                .zip(self.state.prev_grad.as_ref());
-            self.run.secant = Secant::between(previous.unwrap_or(at), at);
-        }
-        Ok(())
+            && (gain <= tolerances.gap.unwrap_or(settled) || self.is_gradient_small()?))
     }
 
     /// Whether the gradient has fallen to the tolerance, or to the default aim if there is none.

@@ -1,5 +1,6 @@
 //! The solver as users see it: its presets and its settings.
 
+mod decision;
 mod ending;
 mod iteration;
 mod protocol;

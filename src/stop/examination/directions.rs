@@ -7,7 +7,7 @@ use crate::array::Array;
 use crate::probe::{CLEAR, Direction};
 
 /// So few variables get a direction each.
-pub(super) const FEW: usize = 12;
+pub(crate) const FEW: usize = 12;
 /// So do this many without a gradient, where a direction along an axis takes the fewest costs.
 const FEW_AXES: usize = 32;
 /// A direction that has not been seen may have this share of the least curvature that has, and must
@@ -53,7 +53,7 @@ impl Examination<'_> {
         let capacity = (STORED_BYTES / (2 * size_of::<f64>() * self.site.setting.dimension)).max(2);
         let mut has_faded = free > FEW && self.site.faded.dot(&self.site.travel().abs()) > 0.0;
         // What is left of the irregular vector, and the number of directions that it has given.
-        let (mut trial, mut trials) = (None::<Array>, 0);
+        let (mut trial, mut trials, mut polished) = (None::<Array>, 0, 0);
         // The inverse of the least curvature so far, in the metric of `downhill`.
         let (mut compliance, mut gain, mut length) = (0.0_f64, 0.0, 1.0);
         for _ in 0..free {
@@ -65,7 +65,14 @@ impl Examination<'_> {
                 () => weight * compliance * weight / MARGIN,
             };
             let found = self.site.gained().max(gain);
-            let is_open = hidden > self.tolerance().max(found);
+            // A cost that has vanished excuses no error that a few more directions would remove.
+            let is_polish = hidden <= self.tolerance()
+                && hidden > self.site.noise
+                && self.case.tolerances.gap.is_none()
+                && free <= capacity
+                && polished < self.case.trials();
+            polished += usize::from(is_polish);
+            let is_open = is_polish || hidden > self.tolerance().max(found);
             trace! {"  dir {} hidden {hidden:.1e} found {found:.1e} trials {trials} calls {}", self.curved.len() + self.flat.len(), self.site.landscape.calls().0}
             trial.take_if(|trial| (&*trial * &self.site.size).largest() < SPENT);
             if !is_open && free > FEW {

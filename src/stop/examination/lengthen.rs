@@ -12,15 +12,27 @@ pub(super) enum Shape {
     Flat(Array, f64),
 }
 
+/// The probes of a direction that has shown no curvature so far.
+#[derive(Default)]
+struct History {
+    /// The last one, pointing downhill, and its slope.
+    last: Option<(Array, f64)>,
+    /// The factor by which the next is longer.
+    growth: f64,
+    /// What the last answer and the least mismatch would grow to, if they were noise.
+    expected: f64,
+    jitter: Option<f64>,
+    has_turned: bool,
+    /// Whether the slope is steady, jumps, or changes on one side only, by more than can be ignored.
+    is_steady: bool,
+    has_jumped: bool,
+    is_lopsided: bool,
+}
+
 impl Examination<'_> {
     /// Lengthens `step`, conjugating it anew each time, until it is curved or it can tell no more.
     pub(super) fn lengthen(&mut self, mut step: Array) -> Shape {
-        let (mut promise, mut jump) = (0.0, 0.0_f64);
-        let (mut has_turned, mut is_lopsided) = (false, false);
-        // What the last answer would grow to with the probe, if it was noise.
-        let (mut expected, mut has_grown) = (0.0, false);
-        let mut jitter = f64::INFINITY;
-        let mut last = None::<(Array, f64)>;
+        let mut history = History::default();
         for round in 0..TRIES {
             let (span, width) = (
                 step.extent(&self.site.reach()),
@@ -30,123 +42,146 @@ impl Examination<'_> {
                 break;
             };
             let ([ahead, behind], curvature) = (answer.sides, answer.curvature());
-            let (change, wall) = (ahead.abs().max(behind.abs()), answer.wall);
-            let slope = answer.slope.abs();
-
-            let visible = CLEAR * self.negligible();
-            let is_real = |signal: f64| signal > visible.max(SEVERAL * expected);
-            let is_enclosed = is_real(ahead.min(behind) - slope / BEHIND);
-            let is_walled = round > 0 && is_real(wall) && wall > curvature;
+            let (slope, signal) = (answer.slope.abs(), answer.change().max(answer.wall));
+            let real = self.visible().max(SEVERAL * history.expected);
+            let is_enclosed = ahead.min(behind) - slope / BEHIND > real;
             let agreement = if is_enclosed { SEVERAL } else { CLEAR };
-            let is_clear =
-                curvature.abs() > (agreement * answer.mismatch()).max(2.0 * answer.leak.max(wall));
-            // Kantorovich's test: the curvature lasts until the slope turns. No tail passes it.
-            let distance = slope / curvature.abs();
-            let lasts = SEVERAL * (distance * answer.mismatch() + answer.drift) <= curvature;
-            trace! {"   probe span {span:.1e} len {:.1e} slope {slope:.2e} sides {ahead:.3e} {behind:.3e} leak {:.1e} wall {wall:.1e} drift {:.1e} clear {is_clear} lasts {lasts}", answer.step.extent(&self.site.size), answer.leak, answer.drift}
-            let leads_on = || {
-                0.5 * slope * distance > CLEAR * self.site.noise
-                    || (curvature > SEVERAL * answer.drift
-                        && !self.site.is_short(&(&answer.step * distance)))
-            };
-            if is_clear && (lasts || leads_on()) {
-                self.evidence.has_risen = true;
-                self.evidence.lasts &= lasts;
-                // Noise in the gradient blurs the place where the slope is zero.
-                let blur = answer.mismatch().min(jitter) / curvature.abs();
-                self.evidence.is_falling |= self.site.has_gradient()
-                    && 0.5 * blur * blur * curvature.abs() > CLEAR * visible
-                    && !self.site.is_short(&(&answer.step * blur));
+            let is_clear = curvature.abs()
+                > (agreement * answer.mismatch()).max(2.0 * answer.leak.max(answer.wall));
+            trace! {"   probe span {span:.1e} len {:.1e} slope {slope:.2e} sides {ahead:.3e} {behind:.3e} leak {:.1e} wall {:.1e} drift {:.1e} clear {is_clear}", answer.step.extent(&self.site.size), answer.leak, answer.wall, answer.drift}
+            self.evidence.has_risen |= ahead.max(behind).max(answer.wall) > self.site.noise;
+            if is_clear && self.accepts(&answer, &history) {
                 return Shape::Curved(answer);
             }
-            self.evidence.has_risen |= ahead.max(behind).max(wall) > self.site.noise;
-            if is_walled {
-                // A straight probe cannot follow the valley, so its slope must be too small to matter.
-                if let Some((step, slope)) = last.as_ref().filter(|_| !has_turned) {
-                    let scale = self.site.leap() / Array::extent(step, &self.site.accuracy());
-                    self.evidence.is_falling |=
-                        -slope * scale > CLEAR * visible && self.site.is_open(step);
-                }
+
+            // Not even a quartic rises so suddenly, so the probe has left a plateau.
+            if let Some((last, _)) = &history.last
+                && signal > real.max(SEVERAL * history.expected * history.growth.powi(3))
+            {
+                self.edge.get_or_insert_with(|| last * history.growth);
+            }
+            if round > 0 && answer.wall > real.max(curvature) {
+                self.judge_valley(&history);
                 break;
             }
-
-            let mut senses = [(1.0, ahead), (-1.0, behind)];
-            senses.rotate_left(usize::from(answer.slope > 0.0));
-            let has_gained = senses.into_iter().any(|(sense, bend)| {
-                bend < -CLEAR * self.site.noise && self.search(&(&answer.step * sense), 0.0)
-            });
+            let has_gained = self.follow_concavity(&answer);
             if has_gained && is_clear {
                 self.evidence.lasts = false;
                 return Shape::Curved(answer);
             }
 
-            let downhill = if answer.slope < 0.0 {
-                ahead
-            } else {
-                BEHIND * behind
-            };
-            has_turned |= downhill - slope >= slope / CLEAR;
-            is_lopsided = change > (CLEAR * slope).max(self.negligible());
-            let mismatch = answer.mismatch();
-            drop(answer.product);
-            let (probe, _) = last.insert((answer.step * -answer.slope.signum(), -slope));
-            if CLEAR * change < slope {
-                promise = slope / self.site.overshoot(&self.site.x, probe).largest().max(1.0);
-            } else if slope > 0.0 && change <= SEVERAL * expected && has_grown {
-                jump = jump.max(change * self.site.leap() / probe.extent(&self.site.accuracy()));
+            // Only a slope that is more than a trace of the other directions' leads beyond the reach.
+            let steepest = (&self.site.slope * &self.site.size).largest();
+            let trace = self.site.epsilon() * steepest * answer.step.extent(&self.site.size);
+            let leads_on = (is_clear || CLEAR * answer.change() < slope) && slope > trace;
+            let growth = self.growth(&answer, signal, leads_on, is_clear);
+            self.note(&mut history, answer, growth);
+            let is_over = has_gained
+                || (is_enclosed && round > 0)
+                || width > 0.5
+                || (span > 0.5 && !leads_on);
+            match history.last.as_ref().filter(|_| !is_over) {
+                Some((last, _)) => step = last * growth,
+                None => break,
             }
-
-            // The rounding of the other directions leaves a trace of their slopes in this one.
-            let trace = self.site.epsilon()
-                * probe.extent(&self.site.size)
-                * (&self.site.slope * &self.site.size).largest();
-            let is_steady = (is_clear || CLEAR * change < slope) && slope > trace;
-            if has_gained || (is_enclosed && round > 0) || width > 0.5 || (span > 0.5 && !is_steady)
-            {
-                break;
-            }
-            let growth = self.growth(
-                probe,
-                change.max(wall),
-                is_steady,
-                is_clear && curvature < 0.0,
-            );
-            jitter = growth * mismatch.min(jitter);
-            (step, expected, has_grown) =
-                (&*probe * growth, change.max(wall) * growth, growth >= CLEAR);
         }
-        let Some((step, slope)) = last else {
-            self.evidence.is_falling = true;
+        let Some((step, slope)) = history.last else {
+            self.evidence.is_in_doubt = true;
             return Shape::Flat(self.site.size.clone(), 0.0);
         };
-        // The first is a kink, a pole or a wall, and the second is the foot of a distant hill.
-        self.evidence.is_falling |= promise > CLEAR * CLEAR * self.negligible().max(self.site.work)
-            || (is_lopsided && !has_turned && self.site.is_open(&step));
-        let scale = (self.case.start_cost - self.site.cost).max(self.site.cost.abs());
-        self.evidence.is_falling |=
-            jump > (CLEAR * CLEAR * self.negligible()).max(self.site.epsilon().sqrt() * scale);
-        self.evidence.is_lopsided = self
-            .evidence
-            .is_lopsided
-            .or(is_lopsided.then_some(self.flat.len()));
+        // These are an endless slope or a wall, a kink, and the foot of a distant hill.
+        self.evidence.is_in_doubt |= history.is_steady
+            || history.has_jumped
+            || (history.is_lopsided && !history.has_turned && self.site.is_open(&step));
         Shape::Flat(step, slope)
     }
 
-    /// The factor by which to lengthen a `step` that met this `change` of slope. Only a steady slope
-    /// leads beyond the reach.
-    fn growth(&self, step: &Array, change: f64, is_steady: bool, is_concave: bool) -> f64 {
+    /// Whether a clear curvature is of use: it puts a minimum in this direction, or a way to go.
+    fn accepts(&mut self, answer: &Answer, history: &History) -> bool {
+        let (site, curvature) = (&self.site, answer.curvature());
+        let is_short = |slope: f64| site.is_short(&(&answer.step * (slope / curvature)));
+        let gain = |slope: f64| 0.5 * slope * (slope / curvature.abs());
+        // Kantorovich's test: the curvature lasts until the slope turns. No tail passes it.
+        let distance = (answer.slope / curvature).abs();
+        let lasts = SEVERAL * (distance * answer.mismatch() + answer.drift) <= curvature;
+        let is_of_use = lasts
+            || gain(answer.slope) > CLEAR * site.noise
+            || (curvature > SEVERAL * answer.drift && !is_short(answer.slope));
+        if is_of_use {
+            // Noise in the gradient blurs the place where the slope is zero.
+            let jitter = answer
+                .mismatch()
+                .min(history.jitter.unwrap_or(f64::INFINITY));
+            let is_blurred =
+                site.has_gradient() && gain(jitter) > CLEAR * self.visible() && !is_short(jitter);
+            self.evidence.is_in_doubt |= is_blurred;
+            (self.evidence.has_risen, self.evidence.lasts) = (true, self.evidence.lasts && lasts);
+        }
+        is_of_use
+    }
+
+    /// A straight probe cannot follow a curved valley, so its slope must be too small to matter.
+    fn judge_valley(&mut self, history: &History) {
+        if let Some((step, slope)) = history.last.as_ref().filter(|_| !history.has_turned) {
+            let fall = -slope * self.site.lengths_in_scale(step);
+            self.evidence.is_in_doubt |= fall > CLEAR * self.visible() && self.site.is_open(step);
+        }
+    }
+
+    /// Searches by costs on each side that bends down, downhill first. Returns whether that gained.
+    fn follow_concavity(&mut self, answer: &Answer) -> bool {
+        let mut sides = [(1.0, answer.sides[0]), (-1.0, answer.sides[1])];
+        sides.rotate_left(usize::from(answer.slope > 0.0));
+        sides.into_iter().any(|(sense, bend)| {
+            bend < -CLEAR * self.site.noise && self.search(&(&answer.step * sense), 0.0)
+        })
+    }
+
+    /// The factor by which to lengthen a probe that met this `signal`.
+    fn growth(&self, answer: &Answer, signal: f64, leads_on: bool, is_clear: bool) -> f64 {
         let site = &self.site;
-        let limit = if is_steady {
+        let limit = if leads_on {
             site.room()
         } else {
             site.room().min(site.reach())
         };
-        let growth = match is_concave && change < CLEAR * site.noise {
+        let growth = match is_clear && answer.curvature() < 0.0 && signal < CLEAR * site.noise {
             // Any more could pass over the shallow well beside a saddle.
-            true => (2.0 * CLEAR * site.noise / change).sqrt(),
+            true => (2.0 * CLEAR * site.noise / signal).sqrt(),
             // A leap is safe while a parabola would stay hidden in the noise.
-            false => (self.negligible() / change).sqrt().max(CLEAR),
+            false => (self.negligible() / signal).sqrt().max(CLEAR),
         };
-        growth.min(site.leap()).min(step.extent(&limit).recip())
+        growth
+            .min(site.leap())
+            .min(answer.step.extent(&limit).recip())
+    }
+
+    /// Adds an `answer` to the `history`, before a probe that is longer by `growth`.
+    fn note(&self, history: &mut History, answer: Answer, growth: f64) {
+        let (site, slope, change) = (&self.site, answer.slope.abs(), answer.change());
+        let downhill = if answer.slope < 0.0 {
+            answer.sides[0]
+        } else {
+            BEHIND * answer.sides[1]
+        };
+        history.has_turned |= downhill - slope >= slope / CLEAR;
+        history.is_lopsided = change > (CLEAR * slope).max(self.negligible());
+        history.jitter = Some(
+            growth
+                * answer
+                    .mismatch()
+                    .min(history.jitter.unwrap_or(f64::INFINITY)),
+        );
+        let (step, least) = (answer.step * -answer.slope.signum(), CLEAR * self.visible());
+        if CLEAR * change < slope {
+            let fall = slope / site.overshoot(&site.x, &step).largest().max(1.0);
+            history.is_steady = fall > least.max(CLEAR * CLEAR * site.work);
+        } else if slope > 0.0 && change <= SEVERAL * history.expected && history.growth >= CLEAR {
+            // A gradient's noise is a jump too, but has under half the digits of the run's slopes.
+            let noise = site.epsilon().sqrt() * self.fall().max(site.cost.abs());
+            history.has_jumped |= change * site.lengths_in_scale(&step) > least.max(noise);
+        }
+        (history.expected, history.growth) = (growth * change.max(answer.wall), growth);
+        history.last = Some((step, -slope));
     }
 }

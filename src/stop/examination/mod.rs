@@ -15,6 +15,7 @@ mod verdict;
 use super::{Outcome, Schedule, Stop, Tolerances};
 use crate::array::Array;
 use crate::probe::{CLEAR, Direction, Site};
+pub(crate) use directions::FEW;
 use directions::Flat;
 use stall::Cause;
 use verdict::{Evidence, Verdict};
@@ -45,8 +46,16 @@ pub(crate) struct Case {
 }
 
 impl Case {
-    pub fn max_calls(&self) -> u64 {
-        MAX_GRADIENTS.saturating_mul(self.price)
+    /// The count of the run's calls at which an examination must end.
+    pub fn last_call(&self) -> u64 {
+        self.calls + MAX_GRADIENTS * self.price
+    }
+
+    /// Whether anything new may be begun, now that the run has made so many `calls`.
+    pub fn is_patient(&self, calls: u64) -> bool {
+        calls
+            <= self.calls
+                + (self.calls / 3).clamp(PATIENCE[0] * self.price, PATIENCE[1] * self.price)
     }
 
     fn trials(&self) -> usize {
@@ -55,9 +64,23 @@ impl Case {
 }
 
 /// What the solver is to do: move to a point with its cost, and then stop.
-pub(crate) struct Decision {
-    pub point: Option<(Array, f64)>,
+pub(crate) struct Decision<P> {
+    pub point: Option<(P, f64)>,
     pub stop: Option<Stop>,
+    /// Whether the point is so near a minimum that the next examination will do more than the rule.
+    pub is_near: bool,
+}
+
+impl Decision<Array> {
+    /// The same, with the point in the problem's own type.
+    pub fn map<P>(self, convert: impl FnOnce(Array) -> P) -> Decision<P> {
+        let point = self.point.map(|(point, cost)| (convert(point), cost));
+        Decision {
+            point,
+            stop: self.stop,
+            is_near: self.is_near,
+        }
+    }
 }
 
 struct Examination<'a> {
@@ -66,6 +89,8 @@ struct Examination<'a> {
     /// Conjugate to each other.
     curved: Vec<Direction>,
     flat: Vec<Flat>,
+    /// A probe that left a plateau.
+    edge: Option<Array>,
     evidence: Evidence,
     /// A gain that is not worth having, though it may be above the noise.
     trifle: f64,
@@ -73,7 +98,7 @@ struct Examination<'a> {
     promise: f64,
 }
 
-pub(crate) fn examine(mut site: Site, case: Case, schedule: &mut Schedule) -> Decision {
+pub(crate) fn examine(mut site: Site, case: Case, schedule: &mut Schedule) -> Decision<Array> {
     trace! {"EXAM stuck {} calls {} f {:.15e} x {:?}", case.is_stuck, case.calls, site.cost, &site.x.elements()[..site.x.elements().len().min(8)]}
     let is_measured = site.measure_sizes().is_some();
     // The rounding of `x` is only a guess at noise, which the run's own fall can refute.
@@ -105,6 +130,12 @@ pub(crate) fn examine(mut site: Site, case: Case, schedule: &mut Schedule) -> De
         true => schedule.idle >= MAX_IDLE || !case.may_move,
         false => schedule.idle >= 2 * MAX_IDLE && promise > CLEAR * CLEAR * site.noise,
     };
+    let is_near = case.tolerances.needs_confirmation()
+        && site.gained() > site.noise
+        && site
+            .lowest
+            .as_ref()
+            .is_some_and(|(point, _)| site.is_short(&(point - &site.x)));
     let point = site.lowest.take();
     let stop = match verdict {
         Verdict::Minimum(gain) if case.tolerances.needs_confirmation() => Some(Stop::new(
@@ -119,7 +150,7 @@ pub(crate) fn examine(mut site: Site, case: Case, schedule: &mut Schedule) -> De
             ))
         }
         _ if !has_stalled => None,
-        Verdict::Minimum(_) => Some(Cause::Rounding.stop(true)),
+        Verdict::Minimum(_) => Some(site.limit_of_accuracy().stop(true)),
         Verdict::Open => {
             let cause = if is_measured {
                 site.find_cause()
@@ -131,13 +162,17 @@ pub(crate) fn examine(mut site: Site, case: Case, schedule: &mut Schedule) -> De
     };
     // Whatever rests on a call that was refused proves nothing.
     let (calls, has_refused) = site.landscape.calls();
-    let has_stalled = has_stalled && calls >= case.max_calls();
+    let has_stalled = has_stalled && calls >= case.last_call();
     let stop = if has_refused {
         has_stalled.then(|| Cause::Rounding.stop(case.tolerances.has_test()))
     } else {
         stop
     };
-    Decision { point, stop }
+    Decision {
+        point,
+        stop,
+        is_near,
+    }
 }
 
 impl<'a> Examination<'a> {
@@ -156,6 +191,7 @@ impl<'a> Examination<'a> {
             case,
             curved: Vec::new(),
             flat: Vec::new(),
+            edge: None,
             evidence: Evidence::default(),
             trifle,
             promise: 0.0,
@@ -165,6 +201,16 @@ impl<'a> Examination<'a> {
     /// A change of cost that does not count.
     fn negligible(&self) -> f64 {
         self.trifle.max(self.site.noise)
+    }
+
+    /// One that surely does.
+    fn visible(&self) -> f64 {
+        CLEAR * self.negligible()
+    }
+
+    /// How far the cost has fallen since the start.
+    fn fall(&self) -> f64 {
+        self.case.start_cost - self.site.cost
     }
 
     /// The gain that a minimum may leave. Slopes can show a gap to be less than the noise.
@@ -177,7 +223,6 @@ impl<'a> Examination<'a> {
     }
 
     fn is_out_of_patience(&self) -> bool {
-        let patience = (self.case.calls / self.case.price / 3).clamp(PATIENCE[0], PATIENCE[1]);
-        self.site.landscape.calls().0 > patience * self.case.price
+        !self.case.is_patient(self.site.landscape.calls().0)
     }
 }

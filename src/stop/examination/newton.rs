@@ -53,12 +53,13 @@ impl Examination<'_> {
                 0.5 * (ahead - behind - it.rises[0] + it.rises[1]) / it.length + it.slope
             })
             .collect();
-        let has_held = site.free().not().sum() > 0.0
-            || (site.setting.weights.is_some()
-                && site.x.abs().positive().sum() > point.abs().positive().sum());
+        // Within the stencils' lengths, what they said of the held variables still holds.
+        let has_left = site.free().not().sum() > 0.0 && (point - &site.x).extent(&site.size) > 1.0;
+        let has_landed = site.setting.weights.is_some()
+            && site.x.abs().positive().sum() > point.abs().positive().sum();
         dot(&slopes, &slopes)
             .is_finite()
-            .then_some((slopes, has_held))
+            .then_some((slopes, has_left || has_landed))
     }
 
     /// Newton's step along the curved directions, from a point with these `slopes` along them.

@@ -54,18 +54,29 @@ impl Cause {
 }
 
 impl Site<'_> {
+    /// What keeps a smooth cost from falling further.
+    pub fn limit_of_accuracy(&mut self) -> Cause {
+        self.measure_noise(&(self.x.irregular(0) * &self.size));
+        // A sum of squares has the rounding of its residuals, which are differences of larger terms.
+        let rounding =
+            self.rounding() + self.epsilon() * self.cost.abs().sqrt() * self.stiffness.sqrt();
+        if self.noise > CLEAR * CLEAR * rounding {
+            Cause::Noise(self.noise)
+        } else {
+            Cause::Rounding
+        }
+    }
+
     /// Lengthens a step downhill until the cost leaves the line that the gradient predicts.
     pub fn find_cause(&mut self) -> Cause {
-        let (rounding, scaled) = (self.rounding(), &self.slope * &self.size);
-        let mut step = &scaled / scaled.largest() * &self.size * -1.0;
-        if step.largest() == 0.0 {
+        let scaled = &self.slope * &self.size;
+        if scaled.largest() == 0.0 {
             return Cause::Plateau;
         }
-        self.measure_noise(&step);
-        let smooth = match self.noise > CLEAR * CLEAR * rounding {
-            true => Cause::Noise(self.noise),
-            false => Cause::Rounding,
-        };
+        let (mut step, smooth) = (
+            &scaled / scaled.largest() * &self.size * -1.0,
+            self.limit_of_accuracy(),
+        );
         for _ in 0..2 * TRIES {
             let point = self.moved(&self.x, 1.0, &step);
             let chord = &point - &self.x;
@@ -76,6 +87,9 @@ impl Site<'_> {
             if change.is_nan() {
                 return Cause::Edge;
             } else if (change - slope).abs() > (CLEAR * self.noise).max(0.5 * slope.abs()) {
+                if !self.has_gradient() {
+                    return smooth;
+                }
                 let mut slope_at =
                     |by| Some(self.slope_at(self.moved(&self.x, by, &chord))?.dot(&chord));
                 let (Some(end), further) = (slope_at(1.0), slope_at(CLEAR)) else {

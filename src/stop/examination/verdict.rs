@@ -27,9 +27,8 @@ pub(super) struct Evidence {
     pub lasts: bool,
     /// Some probe met a rising slope. A plateau alone proves nothing.
     pub has_risen: bool,
-    /// Some flat direction slopes down in a way that no minimum explains.
-    pub is_falling: bool,
-    pub is_lopsided: Option<usize>,
+    /// Something was seen that no minimum explains.
+    pub is_in_doubt: bool,
 }
 
 impl Default for Evidence {
@@ -38,8 +37,7 @@ impl Default for Evidence {
             is_explained: false,
             lasts: true,
             has_risen: false,
-            is_falling: false,
-            is_lopsided: None,
+            is_in_doubt: false,
         }
     }
 }
@@ -49,7 +47,7 @@ impl Examination<'_> {
         let is_short = self.descend();
         if !self.has_found_more()
             && let Some(ray) = self.find_runaway()
-            && self.site.gained() <= CLEAR * self.negligible()
+            && self.site.gained() <= self.visible()
         {
             return Verdict::Runaway((ray / self.site.reach()).leader());
         }
@@ -60,24 +58,24 @@ impl Examination<'_> {
         let settled = self.settle(self.site.x.clone(), &self.slopes());
         let is_kept = self.keep(settled.point);
         // A step that breaks its promise shows a poor model, or a gradient that is wrong or noisy.
-        let (least, is_stuck) = (CLEAR * CLEAR * self.negligible(), self.case.is_stuck);
+        let (least, is_stuck) = (CLEAR * self.visible(), self.case.is_stuck);
         let is_credible = (self.promise <= least.max(CLEAR * self.site.gained())
             && settled.left <= least)
             || (is_short && is_stuck);
         // A gradient can place the minimum better than the costs can, for as long as the run moves.
         let is_placed = match self.case.tolerances.gap {
             Some(gap) if self.is_regular() => is_kept && SEVERAL * settled.left <= gap,
-            Some(gap) => CLEAR * self.negligible() <= gap,
+            Some(gap) => self.visible() <= gap,
             None => {
-                settled.is_short
+                (settled.is_short && (is_kept || is_short))
                     || !self.site.has_gradient()
-                    || (is_stuck && settled.left <= CLEAR * CLEAR * self.site.rounding())
+                    || (is_stuck && self.promise <= CLEAR * CLEAR * self.site.rounding())
             }
         };
         let has_seen = self.evidence.has_risen
             || self.site.free().not().sum() > 0.0
             || (self.site.cost == 0.0 && self.case.start_cost > 0.0);
-        let is_sound = self.evidence.is_explained && !self.evidence.is_falling && !settled.frees;
+        let is_sound = self.evidence.is_explained && !self.evidence.is_in_doubt && !settled.frees;
         trace! {"  credible {is_credible} placed {is_placed} seen {has_seen} sound {is_sound} kept {is_kept}"}
         match is_sound && is_credible && is_placed && has_seen && self.costs_agree() {
             true => Verdict::Minimum(settled.left),
@@ -170,7 +168,7 @@ impl Examination<'_> {
         {
             return false;
         }
-        let (site, least) = (&self.site, CLEAR * self.negligible());
+        let (site, least) = (&self.site, self.visible());
         let way = self.flat_part(site.x.clone(), &site.size);
         let (point, site) = (site.moved(&site.x, -SLIDE, &way), &mut self.site);
         let cost = site.cost_at(point.clone());
