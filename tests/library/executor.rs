@@ -30,10 +30,14 @@ fn observers_get_every_key_and_none_of_the_loggers() {
         "trials",
     ];
     let (_, records) = record(&rosenbrock(), CurveDescent::heavy_ball(), start);
-    assert!(records.len() > 1 && records.iter().all(|record| keys(record) == all));
+    let (last, others) = records.split_last().unwrap();
+    assert!(!others.is_empty() && others.iter().all(|record| keys(record) == all));
+    let mut at_the_end = [&all[..], &["message", "outcome"]].concat();
+    at_the_end.sort_unstable();
+    assert_eq!(keys(last), at_the_end);
 
     let (_, records) = record(&rosenbrock(), CurveDescent::lbfgs(), start);
-    assert_eq!(keys(records.last().unwrap()), all[2..]);
+    assert_eq!(keys(&records[0]), all[2..]);
 }
 
 #[test]

@@ -37,20 +37,21 @@ fn first_cosine(records: &[Record], weights: &[f64]) -> f64 {
 }
 
 #[test]
-fn a_telling_start_makes_a_run_the_same_in_any_units() {
+fn a_telling_start_makes_the_units_matter_little() {
     let bowl = || quadratic(&[1.0, 2.0, 3.0, 5.0, 8.0, 13.0]);
     let start = [1.5, 0.7, 2.0, 0.4, 1.2, 3.0];
     let other_sizes = [1e-5, 20.0, 3e4, -0.1, 7e2, 1e-2];
     for_tuned!(solver => {
-        let [first, second] = [SIZES, other_sizes].map(|sizes| {
-            let start = product(&start, &sizes);
-            let problem = in_units(bowl(), sizes.into());
+        let [plain, first, second] = [[1.0; 6], SIZES, other_sizes].map(|sizes| {
+            let (problem, start) = (in_units(bowl(), sizes.into()), product(&start, &sizes));
             let (result, records) = record(&problem, solver.clone(), |state| state.param(start));
             assert_near(&quotient(minimiser(&result), &sizes), &[1.0; 6], 1e-6);
-            let points = records[..4].iter().map(|it| quotient(it.point(), &sizes));
-            points.collect::<Rows>().concat()
+            let is_far = |it: &&Record| it.state.cost > 1e-12;
+            (records.iter().take_while(is_far).count(), quotient(records[0].point(), &sizes))
         });
-        assert_near(&first, &second, 1e-9);
+        assert_near(&first.1, &second.1, 1e-9);
+        // The start's own spread of 7.5 leaves the bowl less round than it is in its own units.
+        assert!(first.0.max(second.0) <= 4 * plain.0, "{plain:?} {first:?} {second:?}");
     });
 }
 
@@ -82,14 +83,20 @@ fn alpha_multiplies_the_scaled_gradient() -> Fallible {
     let plain = CurveDescent::heavy_ball();
     for solver in [plain.clone(), plain.with_uniform_bounds(-1e9, 1e9)?] {
         let records = record(&problem, solver, from_start).1;
-        let pure: Vec<_> = records.windows(2).filter(|two| two[1].is_pure()).collect();
-        assert!(pure.len() >= 3);
-        for two in pure {
+        let whole: Vec<_> = records
+            .windows(2)
+            .filter(|two| two[1].float("t") == 1.0)
+            .collect();
+        assert!(whole.len() >= 3);
+        for two in whole {
             let (last, this) = (&two[0], &two[1]);
             let (alpha, beta) = (this.float("alpha"), this.float("beta"));
             let gradient = product(&weights, this.origin_gradient());
             let step = heavy_ball_step(alpha, beta, &gradient, this.origin(), last.origin());
-            let error = difference(&difference(this.point(), this.origin()), &step);
+            let error = difference(
+                &difference(this.point(), this.origin()),
+                &scaled(this.float("stretch"), &step),
+            );
             assert_near(&quotient(&error, &SIZES), &[0.0; 6], 1e-12);
         }
     }

@@ -163,7 +163,10 @@ fn the_bend_is_a_nonascent_direction_of_negative_curvature() -> Fallible {
 
 #[test]
 fn newtons_step_solves_a_quadratic_at_once() {
-    let solver = CurveDescent::new(Newton::new(Matrix));
+    // With a tolerance, no examination adds a step of its own.
+    let solver = CurveDescent::new(Newton::new(Matrix))
+        .with_tolerance_grad(1e-8)
+        .unwrap();
     let (_, records) = record(&quadratic(&[1.0, 10.0, 100.0]), solver, |s| {
         s.param(vec![5.0; 3])
     });
