@@ -37,7 +37,7 @@ fn observers_get_every_key_and_none_of_the_loggers() {
     assert_eq!(keys(last), at_the_end);
 
     let (_, records) = record(&rosenbrock(), CurveDescent::lbfgs(), start);
-    assert_eq!(keys(&records[0]), all[2..]);
+    assert_eq!(keys(&records[1]), all[2..]);
 }
 
 #[test]
