@@ -1,9 +1,9 @@
 //! Heavy-ball, L-BFGS and Newton steps for [argmin], made globally convergent by searching along a
 //! curve instead of a line.
 //!
-//! Give any problem with argmin's `CostFunction` and `Gradient` to [`CurveDescent`]. There is
-//! nothing to tune, every run ends by itself, and argmin's observers, checkpoints and stopping
-//! rules work as before.
+//! Give any problem with argmin's `CostFunction` to [`CurveDescent`], with a `Gradient` or
+//! [without one](CurveDescent::without_gradient). There is nothing to tune, every run ends by
+//! itself and says why, and argmin's observers, checkpoints and stopping rules all work.
 //!
 //! ```
 //! use argmin::core::{Executor, State};
@@ -25,7 +25,8 @@
 //! backs off along the parabola `γ(t) = x + t·d + t²·(s − d)`, which ends at `x + s` and leaves
 //! `x` along a downhill tangent `d`. So any step at all leads downhill, and a good one passes
 //! untouched. The method is from F. Donnini, M. Lapucci and P. Mansueto, "Efficient globalization
-//! of heavy-ball type methods for unconstrained optimization based on curve searches".
+//! of heavy-ball type methods for unconstrained optimization based on curve searches", Journal of
+//! Optimization Theory and Applications (2026), doi 10.1007/s10957-026-03035-w.
 //!
 //! | to | see |
 //! |---|---|
@@ -121,4 +122,6 @@ mod manual {
     struct FromArgmin;
     #[doc = include_str!("../docs/guide.md")]
     struct Guide;
+    #[doc = include_str!("../docs/recipes.md")]
+    struct Recipes;
 }

@@ -28,7 +28,8 @@ pub(crate) use storage::{admit, check_dimension, dimension};
 /// `Array1` and nalgebra's `DVector` run on in-place SIMD kernels; any other type runs on
 /// argmin-math.
 #[diagnostic::on_unimplemented(
-    note = "enable argmin-math's feature for this type: `vec`, `ndarray_latest-nolinalg` (ndarray 0.16) or `nalgebra_latest` (nalgebra 0.34)"
+    note = "for a `Vec`, an `Array1` or a `DVector`, enable argmin-math's feature `vec`, `ndarray_latest-nolinalg` (ndarray 0.16) or `nalgebra_latest` (nalgebra 0.34)",
+    note = "no feature covers an array such as `[f64; 3]`, a tuple or an `Array2`: use a `Vec` as the parameter, and convert it inside the cost"
 )]
 pub trait Vector<F>:
     Clone
