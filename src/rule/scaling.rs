@@ -15,6 +15,8 @@ use crate::vector::{Vector, wide};
 /// The start's sizes are believed if they narrow the spread of the slopes' logarithms by this.
 /// Random starts, which say nothing of the units, hardly ever do.
 const MIN_EVENING: f64 = 0.5;
+/// They are dropped once a variable has grown by this, as a variance does from a token 1e-8.
+const MAX_GROWTH: f64 = 10.0;
 
 /// `Dᵢ = xᵢ²`, if a start such as (500, 0.0001) tells the variables' units. It does where the slopes
 /// `gᵢ·xᵢ` in those units are more alike than the `gᵢ` are.
@@ -40,6 +42,12 @@ fn squares_if_telling<F: ArgminFloat>(x: &[F], g: &[F]) -> Option<Vec<f64>> {
     }
     let spread = |[sum, squares]: [f64; 2]| (squares / count - (sum / count).powi(2)).abs().sqrt();
     (spread(plain) - spread(scaled) > MIN_EVENING).then(|| diagonal().collect())
+}
+
+/// Whether a variable has grown so far beyond its `start` that this cannot have been its size.
+pub(crate) fn is_outgrown<P: Vector<F>, F: ArgminFloat>(start: &[f64], x: &P) -> bool {
+    let mut pairs = slice::<P, F>(x).into_iter().flatten().zip(start);
+    pairs.any(|(&x, start)| wide(x).abs() > MAX_GROWTH * start.abs())
 }
 
 /// The scaling, as a rule gets it.

@@ -32,7 +32,8 @@ const MAX_OVERLAP: f64 = 0.2;
 /// [`CurveDescent::heavy_ball`](crate::CurveDescent::heavy_ball).
 ///
 /// A start that tells the variables' sizes, such as (500, 0.0001), preconditions the rule. α then
-/// multiplies `D·g`, where `Dᵢ` is the square of `xᵢ` at the start over that of the largest.
+/// multiplies `D·g`, where `Dᵢ` is the square of `xᵢ` at the start over that of the largest. This
+/// ends if a variable grows tenfold.
 #[derive(Clone, Debug, Default)]
 pub struct SelfTuning {
     pub(crate) last_scale: Option<f64>,

@@ -7,7 +7,7 @@ use super::run::Run;
 use super::state::{self, Report, State, current};
 use crate::curve::CurveFamily;
 use crate::objective::{CALLS_PER_POINT, Objective};
-use crate::rule::{Form, Step, StepRule};
+use crate::rule::{Form, Step, StepRule, scaling};
 use crate::safeguard::{self, first_scale};
 use crate::search::{Trial, Trials};
 use crate::secant::Secant;
@@ -161,6 +161,9 @@ where
                 }
             };
             if secant.gradient_norm.is_finite() {
+                if let Some(start) = &self.run.origin {
+                    (self.run.scaling).take_if(|_| scaling::is_outgrown(start, &point));
+                }
                 self.run
                     .update::<F>(secant, cost, self.settings.search.memory);
                 self.report.free_count = free_count;

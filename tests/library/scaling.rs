@@ -102,3 +102,36 @@ fn alpha_multiplies_the_scaled_gradient() -> Fallible {
     }
     Ok(())
 }
+
+#[test]
+fn a_start_that_a_variable_outgrows_is_no_longer_believed() {
+    // The steep slope at a token value makes that look like the variable's unit.
+    let problem = Function::separable(|i, x| match i {
+        0 => [x - x.ln(), 1.0 - 1.0 / x, x.powi(-2)],
+        _ => [(x - 2.0).powi(2), 2.0 * (x - 2.0), 2.0],
+    });
+    let start = vec![1e-6, 1.0, 1.3];
+    let (_, records) = record(&problem, CurveDescent::heavy_ball(), |s| {
+        s.param(start.clone())
+    });
+    assert_near(
+        &[first_cosine(&records, &product(&start, &start))],
+        &[1.0],
+        1e-9,
+    );
+
+    let is_outgrown = |two: &&[Record]| two[1].origin()[0] > 1e-5 && two[1].float("t") == 1.0;
+    let [last, this] = records.windows(2).find(is_outgrown).unwrap() else {
+        unreachable!()
+    };
+    let (alpha, beta) = (this.float("alpha"), this.float("beta"));
+    let step = heavy_ball_step(
+        alpha,
+        beta,
+        this.origin_gradient(),
+        this.origin(),
+        last.origin(),
+    );
+    let end = add_scaled(this.origin(), this.float("stretch"), &step);
+    assert_near(&quotient(this.point(), &end), &[1.0; 3], 1e-12);
+}
