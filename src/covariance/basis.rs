@@ -2,16 +2,29 @@
 //!
 //! Each step moves one more variable than the last, and its vector ends there.
 
-use crate::vector::dot_and_squares;
-
-/// `uᵀv`, over the length of `u`.
+/// `uᵀv`, over the length of `u`. Four sums need not wait for each other.
 pub(super) fn dot(u: &[f64], v: &[f64]) -> f64 {
-    dot_and_squares(u, &v[..u.len()])[0]
+    let ((u, u_rest), (v, v_rest)) = (u.as_chunks(), v[..u.len()].as_chunks());
+    let mut sums = [0.0; 4];
+    for ([a, b, c, d], [e, f, g, h]) in u.iter().zip(v) {
+        sums = [
+            sums[0] + a * e,
+            sums[1] + b * f,
+            sums[2] + c * g,
+            sums[3] + d * h,
+        ];
+    }
+    let rest = u_rest.iter().zip(v_rest).map(|(u, v)| u * v);
+    rest.chain(sums).sum()
 }
 
 /// `u ← u + factor·v`, over the length of `v`.
 pub(super) fn add(u: &mut [f64], factor: f64, v: &[f64]) {
     u.iter_mut().zip(v).for_each(|(u, v)| *u += factor * v);
+}
+
+pub(super) fn scaled(v: &[f64], factor: f64) -> Vec<f64> {
+    v.iter().map(|v| v * factor).collect()
 }
 
 /// A step, less its parts along the earlier ones.
@@ -58,9 +71,9 @@ impl Basis {
     }
 
     /// Newton's step and its squared length under `|H|`, given the `slopes` along the measured steps.
-    pub fn newton(&self, slopes: &[f64]) -> (Vec<f64>, f64) {
+    pub fn newton(&self, slopes: Vec<f64>) -> (Vec<f64>, f64) {
         let (mut step, mut square) = (vec![0.0; self.0.len()], 0.0);
-        for (old, slope) in self.0.iter().zip(self.carry(slopes)) {
+        for (old, slope) in self.0.iter().zip(self.carry(&slopes)) {
             add(&mut step, -slope / old.curvature, &old.step);
             square += slope * (slope / old.curvature.abs());
         }

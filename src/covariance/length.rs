@@ -1,8 +1,8 @@
-//! Finds a step for each variable: conjugate to the earlier ones, and of the length that measures best.
+//! Finds a step for each variable: conjugate to the earlier ones, and as long as measures best.
 //!
 //! A length is given as a *work*, the curvature `sᵀHs` of the step, which no variable's unit changes.
 
-use super::basis::{Basis, Conjugate};
+use super::basis::{Basis, Conjugate, scaled};
 use super::column::{Column, Gauge};
 use crate::probe::{CLEAR, SEVERAL, TRIES};
 
@@ -28,9 +28,9 @@ pub(super) struct Survey {
     pub basis: Basis,
     /// `√|Hᵢᵢ|` for each variable, roughly.
     pub weights: Vec<f64>,
-    /// The work to try first, and the most that may be tried.
+    /// The work to try first, and the least and the most that may be tried.
     pub work: f64,
-    pub most_work: f64,
+    pub works: [f64; 2],
     /// An error that is not worth improving on.
     pub goal: f64,
     /// The largest error so far.
@@ -38,6 +38,36 @@ pub(super) struct Survey {
 }
 
 impl Survey {
+    /// Begins with half the digits above the noise, or at a tenth of a standard error if that is
+    /// shorter and the noise allows it. The run has lowered the cost by `fall`.
+    pub fn new(gauge: &mut Gauge, scale: f64, fall: f64) -> Self {
+        let (grain, site) = (gauge.grain(), &mut gauge.site);
+        let (mut first, mut least, mut goal) = (site.work, 0.0, site.epsilon().sqrt());
+        if let Some(axes) = site.landscape.axes() {
+            // The run's noise allows for the rounding of the point, which exact steps avoid.
+            (first, least, goal) = (site.noise, grain / USABLE, site.epsilon().powf(0.375));
+            site.noise = axes.measured[0].max(grain);
+        }
+        // A cost near zero may be a difference of terms that shorter steps would leave unchanged.
+        first = first.max(CLEAR * site.epsilon() * fall.min(scale));
+        let work = (0.01 * scale).min(site.noise / site.epsilon().sqrt());
+        let work = work.max(CLEAR * CLEAR * site.noise).max(first);
+        Self {
+            weights: vec![0.0; gauge.free.len()],
+            work,
+            works: [least, work.max(scale).max(site.cost.abs())],
+            goal,
+            ..Self::default()
+        }
+    }
+
+    pub fn push(&mut self, trial: Trial) {
+        (self.work, self.worst) = (trial.work, self.worst.max(trial.error));
+        self.goal = self.goal.max(trial.error);
+        self.columns.push(trial.column);
+        self.basis.0.push(trial.conjugate);
+    }
+
     /// The best step for variable `j`. Where the cost does not answer, it is the last that was tried.
     pub fn search(&mut self, gauge: &mut Gauge, j: usize) -> Result<Trial, Vec<f64>> {
         let step = self.shape(gauge, j, self.work)?;
@@ -50,34 +80,24 @@ impl Survey {
             true => best.error > CLEAR * trend * trend,
             false => best.column.entries[last].abs() * USABLE < CLEAR * gauge.site.noise,
         };
-        let least_work = if gauge.by_costs {
-            gauge.grain() / USABLE
-        } else {
-            0.0
-        };
         for sense in if is_short { [1, -1] } else { [-1, 1] } {
             let mut work = best.work;
             for _ in 0..STRIDES {
-                let aim = if best.error <= USABLE {
-                    self.goal
-                } else {
-                    USABLE
-                };
-                let stride = (best.error / aim).cbrt().clamp(STRIDE[0], STRIDE[1]);
-                let next = (work * stride.powi(2 * sense))
-                    .min(self.most_work)
-                    .max(least_work);
+                let is_usable = best.error <= USABLE;
+                let excess = best.error / if is_usable { self.goal } else { USABLE };
+                let factor = excess.cbrt().clamp(STRIDE[0], STRIDE[1]).powi(2 * sense);
+                let next = (work * factor).min(self.works[1]).max(self.works[0]);
                 if best.error <= self.goal || std::mem::replace(&mut work, next) == next {
                     break;
                 }
-                let step = match best.error <= USABLE {
+                let step = match is_usable {
                     true => scaled(&best.conjugate.step, (work / best.work).sqrt()),
                     false => self.shape(gauge, j, work).unwrap_or_else(|step| step),
                 };
                 let trial = self.try_step(gauge, &step, work);
                 if trial.error < best.error {
                     best = trial;
-                } else if best.error <= USABLE {
+                } else if is_usable {
                     break;
                 }
             }
@@ -96,7 +116,6 @@ impl Survey {
         for _ in 0..TRIES {
             let column = gauge.glance(&step, &self.columns);
             let new = self.basis.conjugate(&column.step, &column.rough);
-            trace! {"    shape {j} work {work:.1e} curvature {:.1e} leak {:.1e}", new.curvature, new.leak}
             if !(new.curvature + new.leak).is_finite() {
                 (step, leap) = (scaled(&step, CLEAR.recip()), leap.sqrt());
                 continue;
@@ -109,14 +128,16 @@ impl Survey {
             let is_telling = growth * CLEAR > 1.0 && new.step[j] > 0.0;
             let base = if is_telling { &new.step } else { &step };
             step = scaled(base, growth.clamp(CLEAR.recip(), leap));
+            // After an overshoot, smaller leaps keep the length from swinging.
             if growth < 1.0 {
                 leap = leap.sqrt();
             }
             if self.rounding(gauge, &step, work) > USABLE {
                 break;
             }
-            let is_known = new.leak < CLEAR * new.curvature.abs();
-            if is_known && (CLEAR.recip()..SEVERAL * CLEAR).contains(&growth) {
+            let own = new.curvature.abs();
+            let is_clear = growth < CLEAR || (growth < leap && own > CLEAR * gauge.site.noise);
+            if is_telling && is_clear && new.leak < CLEAR * own {
                 return Ok(step);
             }
         }
@@ -131,7 +152,6 @@ impl Survey {
         let errors = column.errors.iter().zip(curvatures.chain([own]));
         let error = (errors.map(|(error, other)| error / other.sqrt() / own.sqrt()))
             .fold(self.rounding(gauge, step, own), f64::hypot);
-        trace! {"  try work {work:.1e} curvature {:.6e} leak {:.1e} error {error:.1e}", conjugate.curvature, conjugate.leak}
         // A step that leaks magnifies its own errors, and those of the earlier ones.
         let leak = conjugate.leak / own;
         let error = error * (1.0 + leak) + self.worst * leak;
@@ -149,8 +169,4 @@ impl Survey {
         let parts = step.iter().zip(&self.weights).map(|(s, w)| (s * w).abs());
         gauge.site.epsilon() * parts.sum::<f64>() / work.sqrt()
     }
-}
-
-pub(super) fn scaled(step: &[f64], factor: f64) -> Vec<f64> {
-    step.iter().map(|step| step * factor).collect()
 }

@@ -2,10 +2,11 @@
 //!
 //! Differences along the axes lose it on a badly scaled fit, for the inverse magnifies their errors.
 //! So `column.rs` measures the Hessian between steps that `basis.rs` makes conjugate, `length.rs`
-//! finds how long each should be, and `verdict.rs` decides whether the result stands. Only this
-//! file is generic.
+//! finds how long each should be, and `verdict.rs` decides, with `checks.rs`, whether the result
+//! stands. Only this file is generic.
 
 mod basis;
+mod checks;
 mod column;
 mod estimate;
 mod length;
@@ -55,7 +56,8 @@ pub trait EstimateCovariance {
     ///
     /// For `n` free variables it takes about `10n` gradients, or `5n²` costs without a gradient, and
     /// time in proportion to `n³`. The calls keep to the bounds, and are in no count or budget of
-    /// the run's. An `Err` from one beside the best point means "outside the domain".
+    /// the run's. An `Err` from one beside the best point means "outside the domain". Where a
+    /// gradient gives no covariance in at most 50 variables, the costs alone get a try.
     ///
     /// # Errors
     ///
@@ -105,7 +107,7 @@ where
             let mut setting = posed.setting();
             setting.start = run.and_then(|run| run.origin.as_deref());
             posed.visit(&setting, (cost, &gradient), |site| {
-                verdict::estimate(site, kind, misfit, fall)
+                verdict::estimate(site, kind, [misfit, fall])
             })?
         };
         // A gradient that is itself a difference can fail where the costs do not.
