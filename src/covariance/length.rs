@@ -49,13 +49,13 @@ impl Survey {
             site.noise = axes.measured[0].max(grain);
         }
         // A cost near zero may be a difference of terms that shorter steps would leave unchanged.
-        first = first.max(CLEAR * site.epsilon() * fall.min(scale));
+        first = first.max(CLEAR.powi(3) * site.epsilon() * fall.min(scale));
         let work = (0.01 * scale).min(site.noise / site.epsilon().sqrt());
         let work = work.max(CLEAR * CLEAR * site.noise).max(first);
         Self {
             weights: vec![0.0; gauge.free.len()],
             work,
-            works: [least, work.max(scale).max(site.cost.abs())],
+            works: [least, (CLEAR * work).max(scale).max(site.cost.abs())],
             goal,
             ..Self::default()
         }
