@@ -42,21 +42,28 @@ pub(super) fn bias(gauge: &mut Gauge, survey: &Survey) -> Option<f64> {
     (has_agreed || !has_differed).then_some(0.0)
 }
 
-/// How far each error changes over Newton's step, which the gauge then has taken. Beside a curved
-/// valley, as where only a product counts, the curvature along it is real, yet is gone on its floor.
+/// How far each error changes over Newton's step. Beside a curved valley, as where only a product
+/// counts, the curvature along it is real, yet is gone on its floor. This moves the gauge.
 pub(super) fn drifts(gauge: &mut Gauge, survey: &Survey) -> Vec<f64> {
     // The minimum may be as far away as the slopes' errors allow.
     let columns = survey.columns.iter().enumerate();
     let slopes = columns.map(|(j, it)| it.slope + it.errors[j].copysign(it.slope));
     let newton = gauge.spread(&survey.basis.newton(slopes.collect()).0);
-    let site = &mut gauge.site;
-    let (point, round) = (
-        site.moved(&site.x, 1.0, &newton),
-        site.setting.precision.round,
-    );
+    let [ahead, behind] = [1.0, -1.0].map(|by| gauge.site.moved(&gauge.site.x, by, &newton));
+    let drifts = drifts_to(gauge, survey, ahead);
+    if drifts.iter().all(|&drift| drift < USABLE / CLEAR) {
+        return drifts;
+    }
+    // The step can land as far from that floor as it began, but not in both senses.
+    let both = drifts.into_iter().zip(drifts_to(gauge, survey, behind));
+    both.map(|(a, b)| if b > a || b.is_nan() { b } else { a })
+        .collect()
+}
+
+fn drifts_to(gauge: &mut Gauge, survey: &Survey, point: Array) -> Vec<f64> {
+    let (round, site) = (gauge.site.setting.precision.round, &mut gauge.site);
     site.x = Array::Dense(point.elements().iter().map(|&x| round(x)).collect());
     site.cost = site.cost_at(site.x.clone());
-
     let (mut columns, mut there) = (Vec::new(), Basis::default());
     for here in &survey.columns {
         // One length tells the change, for its own error is the same at both points.

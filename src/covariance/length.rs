@@ -97,7 +97,8 @@ impl Survey {
                 let trial = self.try_step(gauge, &step, work);
                 if trial.error < best.error {
                     best = trial;
-                } else if is_usable {
+                } else if is_usable || (best.error < 1.0 && trial.error > SEVERAL * best.error) {
+                    // Beyond worse lengths lie false ones, such as those on one tread of a rounded cost.
                     break;
                 }
             }
