@@ -156,7 +156,9 @@ impl Survey {
         // A step that leaks magnifies its own errors, and those of the earlier ones.
         let leak = conjugate.leak / own;
         let error = error * (1.0 + leak) + self.worst * leak;
-        let is_sound = leak <= CLEAR && error.is_finite();
+        // A curvature far below what the longest probe or the shaping saw is not the step's own.
+        let seen = column.rough[self.columns.len()].abs().max(work);
+        let is_sound = leak <= CLEAR && seen <= CLEAR.powi(3) * own && error.is_finite();
         Trial {
             error: if is_sound { error } else { f64::INFINITY },
             column,
