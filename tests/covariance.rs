@@ -569,3 +569,15 @@ fn it_prints_as_a_table() {
     ];
     assert_eq!(covariance.to_string(), table.join("\n"));
 }
+
+#[cfg(feature = "rayon")]
+#[test]
+fn it_works_after_differences_in_parallel_on_an_array() {
+    let cost = |x: &ndarray::Array1<f64>| Ok(x[0].exp() - 4.0 * x[0] + (x[1] - 1.0).cosh());
+    let solver = CurveDescent::heavy_ball().without_gradient().in_parallel();
+    let result = Executor::new(CostOnly::new(cost), solver)
+        .configure(|state| state.param(ndarray::array![0.0, 0.0]))
+        .run()
+        .unwrap();
+    assert!(digits(&result.covariance().unwrap(), &[0.5, 1.0]) > 5.5);
+}
