@@ -8,11 +8,9 @@ use super::directions::FEW;
 use crate::array::Array;
 use crate::probe::{CLEAR, SEVERAL, TRIES};
 
-/// The shape of an edge is read between two heights that are at least this factor apart.
-const RANGE: f64 = 1e3;
-/// Halfway between them, a hinge of up to the fifth power keeps more than this share of the greater
-/// height. An exponential keeps `1/√RANGE`.
-const HINGE: f64 = 1.0 / 12.0;
+/// A hinge rises as a power of the distance from its foot, and at most as this one. An exponential
+/// rises more abruptly than any.
+const HINGE_POWER: f64 = 6.0;
 
 impl Examination<'_> {
     /// A ray along which the run has left for good, if there is one.
@@ -116,11 +114,34 @@ impl Examination<'_> {
     }
 
     /// Whether the cost behind the point nears its `level` without ever arriving, as it would at a
-    /// hinge. It finds the edge by bisection, of the logarithm, for a run can overshoot by any factor.
+    /// hinge.
     fn fades(&mut self, ray: &Array, level: f64) -> bool {
+        let places = self.find_edge(ray, level);
+        self.evidence.has_risen |= !places.is_empty();
+        let Some(&(near, least)) = places.last() else {
+            return false;
+        };
+        let high_enough = places.iter().rfind(|it| it.1 >= CLEAR * CLEAR * least);
+        let (mut far, mut height) = *high_enough.unwrap_or(&places[0]);
+        // A tail may be straight higher up, so the comparison moves down while it can tell.
+        while height >= CLEAR * least && far < 0.5 * (far + near) {
+            let halfway = self.cost_on(ray, 0.5 * (far + near)) - level;
+            let root = (least / height).powf(HINGE_POWER.recip());
+            trace! {"   halfway {halfway:.2e} of {height:.2e}"}
+            if least < halfway && halfway < height * (0.5 + 0.5 * root).powf(HINGE_POWER) {
+                // A ray beside a level valley fades too, but there Newton's steps find the floor.
+                return self.stays_above(self.point_on(ray, far), height, level);
+            }
+            (far, height) = (0.5 * (far + near), halfway);
+        }
+        false
+    }
+
+    /// Places that lie visibly above the `level`, with their heights, in order along the ray. It
+    /// bisects the logarithm of the share, for a run can overshoot by any factor.
+    fn find_edge(&mut self, ray: &Array, level: f64) -> Vec<(f64, f64)> {
         let mut visible = self.visible().max(CLEAR * (self.site.cost - level));
-        // The places that lie visibly above the level, with their heights, in order along the ray.
-        let (mut above, mut high, mut flat, mut share) = (Vec::new(), 0.0_f64, 1.0_f64, 0.0);
+        let (mut places, mut high, mut flat, mut share) = (Vec::new(), 0.0_f64, 1.0_f64, 0.0);
         for _ in 0..3 * TRIES {
             let height = self.cost_on(ray, share) - level;
             trace! {"   share {share:.6e} height {height:.2e}"}
@@ -128,9 +149,9 @@ impl Examination<'_> {
                 flat = share;
             } else {
                 high = share;
-                above.extend(height.is_finite().then_some((share, height)));
+                places.extend(height.is_finite().then_some((share, height)));
                 // Terms that cancel hide the rounding that the first height shows.
-                let first = above.first().map_or(0.0, |first| self.fall().min(first.1));
+                let first = places.first().map_or(0.0, |first| self.fall().min(first.1));
                 visible = visible.max(first * self.site.epsilon().powf(0.75));
             }
             share = if high > 0.0 {
@@ -138,24 +159,11 @@ impl Examination<'_> {
             } else {
                 0.5 * flat * flat
             };
-            if flat <= high
-                || (visible < height && height <= CLEAR * visible)
-                || height <= 0.0 && high == 0.0 && flat < f64::MIN_POSITIVE.sqrt()
-            {
+            if share <= high || (visible < height && height <= SEVERAL * visible) {
                 break;
             }
         }
-        self.evidence.has_risen |= !above.is_empty();
-        let Some(&(near, least)) = above.last() else {
-            return false;
-        };
-        let Some(&(far, height)) = above.iter().rfind(|place| place.1 >= RANGE * least) else {
-            return false;
-        };
-        let halfway = self.cost_on(ray, 0.5 * (far + near)) - level;
-        trace! {"   halfway {halfway:.2e} of {height:.2e}"}
-        // A ray beside a level valley fades too, but there Newton's steps lead down to the floor.
-        halfway < HINGE * height && self.stays_above(self.point_on(ray, far), height, level)
+        places
     }
 
     /// Whether Newton's steps in the curved directions leave much of a `point`'s `height`.

@@ -163,7 +163,6 @@ impl Examination<'_> {
         if self.flat.is_empty()
             || self.curved.is_empty()
             || self.site.free().sum() > FEW as f64
-            || !self.site.has_gradient()
             || self.site.cost.abs() <= self.trifle
         {
             return false;
