@@ -15,7 +15,18 @@ const COMPARABLE: f64 = 0.1;
 impl Line<'_> {
     /// A bound on the noise of one cost, or 0 if none shows within the reach. The costs lie on the
     /// side of `spacing`, which is best about the step of a forward difference.
-    pub fn noise(&mut self, mut spacing: f64) -> f64 {
+    pub fn noise(&mut self, spacing: f64) -> f64 {
+        match self.noise_on_one_side(spacing) {
+            // The edge of a plateau looks like a step of a rounded cost, but only from one side.
+            (noise, used) if noise > 0.0 && used.abs() > RESPACING * spacing.abs() => {
+                noise.min(self.noise_on_one_side(-used).0)
+            }
+            (noise, _) => noise,
+        }
+    }
+
+    /// The noise, and the spacing that showed it.
+    fn noise_on_one_side(&mut self, mut spacing: f64) -> (f64, f64) {
         let mut has_shrunk = false;
         for _ in 0..MAX_RESIZINGS {
             // On evenly spaced points, a rounded cost can be an exact polynomial.
@@ -36,10 +47,10 @@ impl Line<'_> {
                 (spacing, has_shrunk) = (spacing / RESPACING, true);
             } else {
                 let norm = thirds.iter().copied().fold(0.0, f64::hypot);
-                return DEVIATIONS * norm / (thirds.len() as f64).sqrt();
+                return (DEVIATIONS * norm / (thirds.len() as f64).sqrt(), spacing);
             }
         }
-        0.0
+        (0.0, spacing)
     }
 }
 

@@ -135,9 +135,12 @@ impl Site<'_> {
                 );
                 (both - rises[side] - old.rises[side]) / old.length
             };
-            // The first probe is too short to meet a bend.
-            let ahead = coupling(0, 1.0);
-            let behind = if is_first { ahead } else { coupling(1, -1.0) };
+            // The first probe is too short to meet a bend, so its gentler side speaks for both.
+            let [ahead, behind] = match is_first {
+                true if rises[0].abs() <= rises[1].abs() => [coupling(0, 1.0); 2],
+                true => [coupling(1, -1.0); 2],
+                false => [coupling(0, 1.0), coupling(1, -1.0)],
+            };
             answer = answer.conjugate(old, 0.5 * (ahead + behind), [ahead, behind]);
             removed += ahead * ahead;
         }

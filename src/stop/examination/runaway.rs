@@ -159,7 +159,8 @@ impl Examination<'_> {
             } else {
                 0.5 * flat * flat
             };
-            if share <= high || (visible < height && height <= SEVERAL * visible) {
+            let is_spent = share <= high.max(self.site.setting.precision.smallest.sqrt());
+ if is_spent || (visible < height && height <= SEVERAL * visible) {
                 break;
             }
         }
