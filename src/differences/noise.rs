@@ -1,7 +1,7 @@
 //! The noise of a cost, from what a parabola leaves unexplained on a short line.
 
 use super::Line;
-use super::stencil::MAX_RESIZINGS;
+use super::stencil::{CLEAR, MAX_RESIZINGS};
 
 /// The costs of one measurement. Five third differences of noise nearly always change sign.
 const SAMPLES: usize = 8;
@@ -15,19 +15,8 @@ const COMPARABLE: f64 = 0.1;
 impl Line<'_> {
     /// A bound on the noise of one cost, or 0 if none shows within the reach. The costs lie on the
     /// side of `spacing`, which is best about the step of a forward difference.
-    pub fn noise(&mut self, spacing: f64) -> f64 {
-        match self.noise_on_one_side(spacing) {
-            // The edge of a plateau looks like a step of a rounded cost, but only from one side.
-            (noise, used) if noise > 0.0 && used.abs() > RESPACING * spacing.abs() => {
-                noise.min(self.noise_on_one_side(-used).0)
-            }
-            (noise, _) => noise,
-        }
-    }
-
-    /// The noise, and the spacing that showed it.
-    fn noise_on_one_side(&mut self, mut spacing: f64) -> (f64, f64) {
-        let mut has_shrunk = false;
+    pub fn noise(&mut self, mut spacing: f64) -> f64 {
+        let (mut has_shrunk, mut has_grown) = (false, false);
         for _ in 0..MAX_RESIZINGS {
             // On evenly spaced points, a rounded cost can be an exact polynomial.
             let samples = (1..=SAMPLES).map(|k| self.sample((k as f64 + jitter(k)) * spacing));
@@ -38,7 +27,7 @@ impl Line<'_> {
                 spacing /= -RESPACING.sqrt();
             } else if changes.count() < SAMPLES / 2 {
                 // The cost hardly responds, as when it is rounded.
-                spacing *= RESPACING;
+                (spacing, has_grown) = (spacing * RESPACING, true);
                 if has_shrunk || spacing.abs() > self.reach {
                     break;
                 }
@@ -47,10 +36,24 @@ impl Line<'_> {
                 (spacing, has_shrunk) = (spacing / RESPACING, true);
             } else {
                 let norm = thirds.iter().copied().fold(0.0, f64::hypot);
-                return (DEVIATIONS * norm / (thirds.len() as f64).sqrt(), spacing);
+                let noise = DEVIATIONS * norm / (thirds.len() as f64).sqrt();
+                let first = samples.iter().find(|sample| has_grown && sample.1 != 0.0);
+                let is_edge = first.is_some_and(|first| self.begins_gently(first.0, noise));
+                return if is_edge { 0.0 } else { noise };
             }
         }
-        (0.0, spacing)
+        0.0
+    }
+
+    /// Whether the cost, which has changed by the step `far`, begins to change by far less than
+    /// `noise`. A rounded cost begins with a jump, so this is the edge of a plateau.
+    fn begins_gently(&mut self, mut far: f64, noise: f64) -> bool {
+        let mut near = 0.0;
+        (0..MAX_RESIZINGS / 2).any(|_| {
+            let (step, change) = self.sample(0.5 * (near + far));
+            *(if change == 0.0 { &mut near } else { &mut far }) = step;
+            change != 0.0 && CLEAR * CLEAR * change.abs() < noise
+        })
     }
 }
 

@@ -59,9 +59,7 @@ impl Site<'_> {
             guess.min(self.room()) * self.pressure().exceeds(0.5 * self.setting.largest).not();
 
         let mut change = self.respond(0)?;
-        self.stiffness = self
-            .unpressed(&change)
-            .dot(&(&self.x / &self.size * &self.x));
+        self.stiffness = (self.unpressed(&change) * &self.x).dot(&(&self.x / &self.size));
         self.noise = self.rounding();
         let mut growing = self.free();
         for round in 1..TRIES {

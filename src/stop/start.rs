@@ -74,9 +74,12 @@ impl Start {
 /// that are closing in on zero can get there, or a bound stops them first.
 #[cold]
 fn reaches_zero<P: Vector<F>, F: ArgminFloat>(domain: &Domain<P>, [x0, x]: [&P; 2]) -> bool {
-    let mut beyond = x.sub(x0);
-    vector::blend(POLE_GAIN.recip(), &mut beyond, 1.0, x);
-    let mut inside = beyond.clone();
-    domain.clamp(&mut inside);
-    vector::dot(&vector::unit(&beyond.sub(&inside)).0, &inside) == 0.0
+    // The last step may have gone either way.
+    [POLE_GAIN, -POLE_GAIN].into_iter().all(|share| {
+        let mut beyond = x.sub(x0);
+        vector::blend(share.recip(), &mut beyond, 1.0, x);
+        let mut inside = beyond.clone();
+        domain.clamp(&mut inside);
+        vector::dot(&vector::unit(&beyond.sub(&inside)).0, &inside) == 0.0
+    })
 }

@@ -106,7 +106,9 @@ impl Examination<'_> {
         let lasts = SEVERAL * (distance * answer.mismatch() + answer.drift) <= curvature;
         let is_of_use = lasts
             || gain(answer.slope) > CLEAR * site.noise
-            || (curvature > SEVERAL * answer.drift && !is_short(answer.slope));
+            || (curvature > SEVERAL * answer.drift
+                && gain(answer.slope) > site.epsilon() * site.noise
+                && !is_short(answer.slope));
         if is_of_use {
             // Noise in the gradient blurs the place where the slope is zero.
             let jitter = answer

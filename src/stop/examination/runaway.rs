@@ -83,9 +83,12 @@ impl Examination<'_> {
         for flat in &self.flat {
             let axis = &flat.step / units / flat.step.extent(units);
             let axis = axes.iter().fold(axis, |v, old| v.without(old, old));
-            let axis = &axis / axis.norm();
-            part = part.plus(axis.dot(&way), &axis);
-            axes.push(axis);
+            // Little is left of a direction that has been found twice, and that little is error.
+            if CLEAR * axis.norm() > 1.0 {
+                let axis = &axis / axis.norm();
+                part = part.plus(axis.dot(&way), &axis);
+                axes.push(axis);
+            }
         }
         part * units
     }
@@ -130,7 +133,8 @@ impl Examination<'_> {
             trace! {"   halfway {halfway:.2e} of {height:.2e}"}
             if least < halfway && halfway < height * (0.5 + 0.5 * root).powf(HINGE_POWER) {
                 // A ray beside a level valley fades too, but there Newton's steps find the floor.
-                return self.stays_above(self.point_on(ray, far), height, level);
+                let low = places.iter().rfind(|it| it.1 >= SEVERAL * least);
+                return low.is_some_and(|low| self.stays_above(ray, *low, level));
             }
             (far, height) = (0.5 * (far + near), halfway);
         }
@@ -160,15 +164,16 @@ impl Examination<'_> {
                 0.5 * flat * flat
             };
             let is_spent = share <= high.max(self.site.setting.precision.smallest.sqrt());
- if is_spent || (visible < height && height <= SEVERAL * visible) {
+            if is_spent || (visible < height && height <= SEVERAL * visible) {
                 break;
             }
         }
         places
     }
 
-    /// Whether Newton's steps in the curved directions leave much of a `point`'s `height`.
-    fn stays_above(&mut self, mut point: Array, height: f64, level: f64) -> bool {
+    /// Whether Newton's steps across the flat directions leave much of the height of a place.
+    fn stays_above(&mut self, ray: &Array, (share, height): (f64, f64), level: f64) -> bool {
+        let mut point = self.point_on(ray, share);
         let mut left = height;
         while self.evidence.lasts && !self.curved.is_empty() && left > height / CLEAR {
             let Some((slopes, _)) = self.slopes_at(&point) else {
@@ -177,7 +182,9 @@ impl Examination<'_> {
             // The curvature may be much higher there, but no step can gain more than the height.
             let damping = (left / self.newton(&point, &slopes).gain).min(1.0);
             let damped: Vec<_> = slopes.iter().map(|slope| damping * slope).collect();
-            point = self.newton(&point, &damped).end;
+            let end = self.newton(&point, &damped).end;
+            let along = self.flat_part(&end - &point, &self.site.reach());
+            point = self.site.moved(&end, -1.0, &along);
             match self.site.cost_at(point.clone()) - level {
                 lower if lower < 0.5 * left => left = lower,
                 _ => break,

@@ -61,7 +61,7 @@ impl Examination<'_> {
         let (least, is_stuck) = (CLEAR * self.visible(), self.case.is_stuck);
         let is_credible = (self.promise <= least.max(CLEAR * self.site.gained())
             && settled.left <= least)
-            || (is_short && is_stuck);
+            || (is_short && is_stuck && self.site.gained() <= self.visible());
         // A gradient can place the minimum better than the costs can, for as long as the run moves.
         let is_placed = match self.case.tolerances.gap {
             Some(gap) if self.is_regular() => is_kept && SEVERAL * settled.left <= gap,
@@ -141,6 +141,10 @@ impl Examination<'_> {
     fn keep(&mut self, point: Array) -> bool {
         let newton = self.newton(&self.site.x, &self.slopes()).end - &self.site.x;
         let site = &mut self.site;
+        // The rounding of the step must not lift a variable off the bound that it presses on.
+        let stays =
+            site.pressure().positive() * site.size.clone().exceeds((&point - &site.x).abs());
+        let point = stays.select(site.x.clone(), point);
         let step = &point - &site.x;
         let cost = if step.largest() > 0.0 {
             site.cost_at(point.clone())
@@ -200,13 +204,14 @@ impl Examination<'_> {
         if self.curved.is_empty() || !self.site.has_gradient() {
             return true;
         }
+        // Where the minimum is regular, the gradient is held to a closer place.
+        let closer = if self.is_regular() { CLEAR } else { 1.0 };
         let site = &mut self.site;
         let step = self
             .curved
             .iter()
             .fold(Array::Uniform(0.0), |sum, it| sum + &it.step);
-        let length = step
-            .extent(&site.accuracy())
+        let length = (closer * step.extent(&site.accuracy()))
             .recip()
             .max((CLEAR * site.noise).sqrt());
         let (step, rise) = (
