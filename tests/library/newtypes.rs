@@ -198,12 +198,13 @@ fn a_faulty_operation_is_named_or_done_without() -> Fallible {
 }
 
 #[test]
-fn an_iteration_makes_the_documented_reductions() -> Fallible {
+fn an_iteration_makes_no_needless_reduction() -> Fallible {
     let problem = quadratic(&geometric(1.0, 1e4, 50));
     let plain = CurveDescent::lbfgs();
     let bounded = plain.clone().with_uniform_bounds(-9.0, 9.0)?;
-    // The table's total, less the problem's own.
-    for (solver, documented) in [(plain, 36), (bounded, 39)] {
+    // 20 for ten pairs, 6 for conjugation and the diagonal, 7 for the last step, 2 for the new one
+    // and 1 for the gradient's length. Bounds add 3.
+    for (solver, expected) in [(plain, 36), (bounded, 39)] {
         let mut tally = Vec::new();
         for iterations in 12..28 {
             let run = Executor::new(Wrapped(problem.clone()), solver.clone()).ctrlc(false);
@@ -218,7 +219,7 @@ fn an_iteration_makes_the_documented_reductions() -> Fallible {
         }
         let mut each: Vec<u64> = tally.windows(2).map(|two| two[1] - two[0]).collect();
         each.sort();
-        assert_eq!(each[each.len() / 2], documented, "{each:?}");
+        assert_eq!(each[each.len() / 2], expected, "{each:?}");
     }
     Ok(())
 }
