@@ -13,7 +13,8 @@ where
     P: Vector<F>,
     F: ArgminFloat,
 {
-    /// Examines the point. `None` is a minimum, and anything else without a lower point is an error.
+    /// Examines the point. `None` is a minimum, as far as the cost's digits can tell. Anything else
+    /// without a lower point is an error.
     pub fn leave_standstill(&mut self) -> Result<Option<End<P>>, Error> {
         let cost = self.costs.current;
         let case = Case {
@@ -24,12 +25,15 @@ where
             is_stuck: true,
             may_move: true,
         };
+        // There is no second examination, so this one names the cause if it finds nothing.
+        let mut schedule = Schedule::new(0, cost, 0);
+ schedule.idle = u32::MAX;
         let mut posed = Posed::new(&mut self.objective, self.x);
         let decision = posed.visit(&posed.setting(), (cost, self.gradient), |site| {
-            stop::examine(site, case, &mut Schedule::new(0, cost, 0))
+            stop::examine(site, case, &mut schedule)
         })?;
         match (decision.stop, decision.point) {
-            (Some(stop), _) if stop.outcome.is_converged() => Ok(None),
+            (Some(stop), _) if stop.outcome.is_converged() || decision.is_at_limit => Ok(None),
             (_, Some((point, _))) => {
                 let step = point.to_vector(self.x).sub(self.x);
                 self.along(step)?.map(Some).ok_or_else(|| self.failure())

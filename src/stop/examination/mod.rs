@@ -69,6 +69,8 @@ pub(crate) struct Decision<P> {
     pub stop: Option<Stop>,
     /// Whether the point is so near a minimum that the next examination will do more than the rule.
     pub is_near: bool,
+    /// Whether it stalled for no other cause than the noise or the rounding of the cost.
+    pub is_at_limit: bool,
 }
 
 impl Decision<Array> {
@@ -78,7 +80,7 @@ impl Decision<Array> {
         Decision {
             point,
             stop: self.stop,
-            is_near: self.is_near,
+            is_near: self.is_near, is_at_limit: self.is_at_limit,
         }
     }
 }
@@ -136,7 +138,7 @@ pub(crate) fn examine(mut site: Site, case: Case, schedule: &mut Schedule) -> De
             .lowest
             .as_ref()
             .is_some_and(|(point, _)| site.is_short(&(point - &site.x)));
-    let point = site.lowest.take();
+    let (point, mut is_at_limit) = (site.lowest.take(), false);
     let stop = match verdict {
         Verdict::Minimum(gain) if case.tolerances.needs_confirmation() => Some(Stop::new(
             Outcome::Converged,
@@ -157,7 +159,8 @@ pub(crate) fn examine(mut site: Site, case: Case, schedule: &mut Schedule) -> De
             } else {
                 Cause::Edge
             };
-            Some(cause.stop(case.tolerances.has_test()))
+            is_at_limit = matches!(cause, Cause::Noise(_) | Cause::Rounding);
+Some(cause.stop(case.tolerances.has_test()))
         }
     };
     // Whatever rests on a call that was refused proves nothing.
@@ -172,6 +175,7 @@ pub(crate) fn examine(mut site: Site, case: Case, schedule: &mut Schedule) -> De
         point,
         stop,
         is_near,
+ is_at_limit,
     }
 }
 

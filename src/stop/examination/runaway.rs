@@ -168,6 +168,11 @@ impl Examination<'_> {
                 break;
             }
         }
+        // Where the far end has no cost, the first place may be no higher than the last.
+        if let [(share, _)] = places[..] {
+            let behind = share / (CLEAR * CLEAR);
+            places.insert(0, (behind, self.cost_on(ray, behind) - level));
+        }
         places
     }
 

@@ -44,7 +44,8 @@ impl Default for Evidence {
 
 impl Examination<'_> {
     pub(super) fn judge(&mut self) -> Verdict {
-        let is_short = self.descend();
+        let stride = self.descend();
+ let is_short = stride <= 1.0;
         if !self.has_found_more()
             && let Some(ray) = self.find_runaway()
             && self.site.gained() <= self.visible()
@@ -67,8 +68,8 @@ impl Examination<'_> {
             Some(gap) if self.is_regular() => is_kept && SEVERAL * settled.left <= gap,
             Some(gap) => self.visible() <= gap,
             None => {
-                (settled.is_short && (is_kept || is_short))
-                    || !self.site.has_gradient()
+                (settled.is_short && (is_kept || stride * self.strictness() <= 1.0))
+                    || !(self.site.has_gradient() && self.needs_placing())
                     || (is_stuck && self.promise <= CLEAR * CLEAR * self.site.rounding())
             }
         };
@@ -88,21 +89,24 @@ impl Examination<'_> {
         self.evidence.lasts && self.flat.is_empty()
     }
 
-    /// Measures the directions and searches along Newton's step. Returns whether that is short.
-    fn descend(&mut self) -> bool {
+    /// How many times closer than the accuracy the cost and the gradient must agree on the minimum.
+    fn strictness(&self) -> f64 {
+        if self.is_regular() { CLEAR } else { 1.0 }
+    }
+
+    /// Measures the directions and searches along Newton's step. Returns its length in accuracies.
+    fn descend(&mut self) -> f64 {
         self.explore();
         let target = self.newton(&self.site.x, &self.slopes());
         trace! {"  curved {} flat {} {:?} gain {:.1e} lost {:.1e} calls {}", self.curved.len(), self.flat.len(), self.evidence, target.gain, target.lost, self.site.landscape.calls().0}
         let (step, mut lost) = (target.end - &self.site.x, target.lost);
-        let is_short = self.site.is_short(&step)
-            || self
-                .case
-                .tolerances
-                .gap
-                .is_some_and(|gap| CLEAR * target.gain <= gap);
+        let stride = match self.case.tolerances.gap {
+Some(gap) if CLEAR * target.gain <= gap => 0.0,
+_ => step.extent(&self.site.accuracy()),
+};
         self.promise = target.gain;
         // A short step on curvatures that last is left to the slopes.
-        if target.gain > self.site.noise && !(self.is_regular() && is_short) {
+        if target.gain > self.site.noise && !(self.is_regular() && stride <= 1.0) {
             self.search(&step, 2.0 * target.gain);
         }
         drop(step);
@@ -126,7 +130,7 @@ impl Examination<'_> {
                 return self.descend();
             }
         }
-        is_short
+        stride
     }
 
     /// Whether a point was seen that is clearly lower, or that a long way leads down to.
@@ -134,17 +138,24 @@ impl Examination<'_> {
         let site = &self.site;
         let is_far = |(point, _): &(Array, f64)| !site.is_short(&(point - &site.x));
         site.gained() > self.negligible()
-            || (self.case.tolerances.gap.is_none() && site.lowest.as_ref().is_some_and(is_far))
+            || (self.needs_placing() && site.lowest.as_ref().is_some_and(is_far))
+    }
+
+    /// Whether a long step counts though it gains little. Once the cost has vanished twice over, only
+    /// variables that have ceased to matter still take one.
+    fn needs_placing(&self) -> bool {
+        let is_gone = self.site.cost != 0.0 && self.site.cost.abs() <= self.site.epsilon() * self.trifle;
+        self.case.tolerances.gap.is_none() && !is_gone
     }
 
     /// Makes `point` the run's next, unless its cost is higher than the lowest by more than noise.
     fn keep(&mut self, point: Array) -> bool {
         let newton = self.newton(&self.site.x, &self.slopes()).end - &self.site.x;
         let site = &mut self.site;
-        // The rounding of the step must not lift a variable off the bound that it presses on.
-        let stays =
-            site.pressure().positive() * site.size.clone().exceeds((&point - &site.x).abs());
-        let point = stays.select(site.x.clone(), point);
+        // The rounding of a step must not leave a variable just off the bound that it presses on.
+        let bound = site.moved(&point, -site.setting.largest, &site.slope.clone().signs());
+        let is_beside = (&site.size / site.leap()).exceeds((&bound - &point).abs());
+        let point = is_beside.select(bound, point);
         let step = &point - &site.x;
         let cost = if step.largest() > 0.0 {
             site.cost_at(point.clone())
@@ -204,8 +215,7 @@ impl Examination<'_> {
         if self.curved.is_empty() || !self.site.has_gradient() {
             return true;
         }
-        // Where the minimum is regular, the gradient is held to a closer place.
-        let closer = if self.is_regular() { CLEAR } else { 1.0 };
+        let closer = self.strictness();
         let site = &mut self.site;
         let step = self
             .curved
