@@ -9,6 +9,8 @@ const SAMPLES: usize = 8;
 const DEVIATIONS: f64 = 4.0;
 /// A spacing that shows no noise changes by this, and a smooth third difference by its cube.
 const RESPACING: f64 = 10.0;
+/// On a scale this much finer, a smooth cost hardly changes, but its variables still do.
+const ZOOM: f64 = 1e4;
 /// Neighbouring differences of noise share costs, so a large one has at least this share of it beside it.
 const COMPARABLE: f64 = 0.1;
 
@@ -23,6 +25,8 @@ impl Line<'_> {
             let samples: Vec<_> = samples.filter(|sample| !sample.1.is_nan()).collect();
             let thirds: Vec<_> = samples.windows(4).map(third_difference).collect();
             let changes = samples.windows(2).filter(|pair| pair[0].1 != pair[1].1);
+            let norm = thirds.iter().copied().fold(0.0, f64::hypot);
+            let noise = DEVIATIONS * norm / (thirds.len() as f64).sqrt();
             if samples.len() < SAMPLES {
                 spacing /= -RESPACING.sqrt();
             } else if changes.count() < SAMPLES / 2 {
@@ -31,24 +35,25 @@ impl Line<'_> {
                 if has_shrunk || spacing.abs() > self.reach {
                     break;
                 }
-            } else if !alternates(&thirds) {
-                // Noise would change sign, so this is the cost's shape.
-                (spacing, has_shrunk) = (spacing / RESPACING, true);
+            } else if alternates(&thirds) && !self.is_smooth(&samples, noise, has_grown) {
+                return noise;
             } else {
-                let norm = thirds.iter().copied().fold(0.0, f64::hypot);
-                let noise = DEVIATIONS * norm / (thirds.len() as f64).sqrt();
-                let first = samples.iter().find(|sample| has_grown && sample.1 != 0.0);
-                let is_edge = first.is_some_and(|first| self.begins_gently(first.0, noise));
-                return if is_edge { 0.0 } else { noise };
+                // Noise would change sign and show on any scale, so this is the cost's shape.
+                (spacing, has_shrunk) = (spacing / RESPACING, true);
             }
         }
         0.0
     }
 
-    /// Whether the cost, which has changed by the step `far`, begins to change by far less than
-    /// `noise`. A rounded cost begins with a jump, so this is the edge of a plateau.
-    fn begins_gently(&mut self, mut far: f64, noise: f64) -> bool {
-        let mut near = 0.0;
+    /// Whether the cost begins to change by far less than `noise`, as no noisy or rounded cost does.
+    fn is_smooth(&mut self, samples: &[(f64, f64)], noise: f64, has_grown: bool) -> bool {
+        let first = samples.iter().find(|sample| sample.1 != 0.0);
+        let mut far = first.map_or(0.0, |first| first.0);
+        let (mut near, change) = self.sample(far / ZOOM);
+        if change != 0.0 || !has_grown {
+            return change != 0.0 && CLEAR * change.abs() < noise;
+        }
+        // Bisection tells the edge of a plateau from a jump.
         (0..MAX_RESIZINGS / 2).any(|_| {
             let (step, change) = self.sample(0.5 * (near + far));
             *(if change == 0.0 { &mut near } else { &mut far }) = step;

@@ -27,7 +27,7 @@ where
         };
         // There is no second examination, so this one names the cause if it finds nothing.
         let mut schedule = Schedule::new(0, cost, 0);
- schedule.idle = u32::MAX;
+        schedule.idle = u32::MAX;
         let mut posed = Posed::new(&mut self.objective, self.x);
         let decision = posed.visit(&posed.setting(), (cost, self.gradient), |site| {
             stop::examine(site, case, &mut schedule)

@@ -169,7 +169,11 @@ fn already_there() {
         let counts = ["cost_count", "gradient_count"].map(|key| ending.state.counts[key]);
         // The default test finds a size, measures the curvature on both sides, and checks it against
         // one cost. A tolerance needs no more calls.
-        let expected = if preset == Preset::Paper { [1, 1] } else { [2, 4] };
+        let expected = if preset == Preset::Paper {
+            [1, 1]
+        } else {
+            [2, 4]
+        };
         assert_eq!((ending.state.iter, counts), (0, expected));
         let tolerant = preset.try_run(&scalar(|x| x * x, |x| 2.0 * x), &[0.0], Some(1e-8));
         assert_eq!(tolerant.unwrap().calls(), 2);

@@ -54,6 +54,11 @@ impl Examination<'_> {
                 return Shape::Curved(answer);
             }
 
+            // Far from the origin, even the first probe can be so long that the curvature changes.
+            if round == 0 && is_enclosed && curvature > CLEAR.powi(4) * self.visible() {
+                step = answer.step / (CLEAR * CLEAR);
+                continue;
+            }
             // Not even a quartic rises so suddenly, so the probe has left a plateau.
             if let Some((last, _)) = &history.last
                 && signal > real.max(SEVERAL * history.expected * history.growth.powi(3))

@@ -80,7 +80,8 @@ impl Decision<Array> {
         Decision {
             point,
             stop: self.stop,
-            is_near: self.is_near, is_at_limit: self.is_at_limit,
+            is_near: self.is_near,
+            is_at_limit: self.is_at_limit,
         }
     }
 }
@@ -160,7 +161,7 @@ pub(crate) fn examine(mut site: Site, case: Case, schedule: &mut Schedule) -> De
                 Cause::Edge
             };
             is_at_limit = matches!(cause, Cause::Noise(_) | Cause::Rounding);
-Some(cause.stop(case.tolerances.has_test()))
+            Some(cause.stop(case.tolerances.has_test()))
         }
     };
     // Whatever rests on a call that was refused proves nothing.
@@ -175,7 +176,7 @@ Some(cause.stop(case.tolerances.has_test()))
         point,
         stop,
         is_near,
- is_at_limit,
+        is_at_limit,
     }
 }
 

@@ -169,7 +169,10 @@ impl Examination<'_> {
             }
         }
         // Where the far end has no cost, the first place may be no higher than the last.
-        if let [(share, _)] = places[..] {
+        if let [(share, height), .., (_, least)] | [(share, height @ least)] = places[..]
+            && height < CLEAR * least
+            && share > 0.0
+        {
             let behind = share / (CLEAR * CLEAR);
             places.insert(0, (behind, self.cost_on(ray, behind) - level));
         }

@@ -45,7 +45,7 @@ impl Default for Evidence {
 impl Examination<'_> {
     pub(super) fn judge(&mut self) -> Verdict {
         let stride = self.descend();
- let is_short = stride <= 1.0;
+        let is_short = stride <= 1.0;
         if !self.has_found_more()
             && let Some(ray) = self.find_runaway()
             && self.site.gained() <= self.visible()
@@ -101,9 +101,9 @@ impl Examination<'_> {
         trace! {"  curved {} flat {} {:?} gain {:.1e} lost {:.1e} calls {}", self.curved.len(), self.flat.len(), self.evidence, target.gain, target.lost, self.site.landscape.calls().0}
         let (step, mut lost) = (target.end - &self.site.x, target.lost);
         let stride = match self.case.tolerances.gap {
-Some(gap) if CLEAR * target.gain <= gap => 0.0,
-_ => step.extent(&self.site.accuracy()),
-};
+            Some(gap) if CLEAR * target.gain <= gap => 0.0,
+            _ => step.extent(&self.site.accuracy()),
+        };
         self.promise = target.gain;
         // A short step on curvatures that last is left to the slopes.
         if target.gain > self.site.noise && !(self.is_regular() && stride <= 1.0) {
@@ -141,11 +141,12 @@ _ => step.extent(&self.site.accuracy()),
             || (self.needs_placing() && site.lowest.as_ref().is_some_and(is_far))
     }
 
-    /// Whether a long step counts though it gains little. Once the cost has vanished twice over, only
-    /// variables that have ceased to matter still take one.
+    /// Whether a long step counts though it gains little. At a regular minimum whose cost has
+    /// vanished twice over, only variables that have ceased to matter still take one.
     fn needs_placing(&self) -> bool {
-        let is_gone = self.site.cost != 0.0 && self.site.cost.abs() <= self.site.epsilon() * self.trifle;
-        self.case.tolerances.gap.is_none() && !is_gone
+        let is_gone =
+            self.site.cost != 0.0 && self.site.cost.abs() <= self.site.epsilon() * self.trifle;
+        self.case.tolerances.gap.is_none() && !(is_gone && self.is_regular())
     }
 
     /// Makes `point` the run's next, unless its cost is higher than the lowest by more than noise.
