@@ -54,8 +54,8 @@ pub(crate) struct Axes {
 impl Axes {
     /// The scheme for a point that has `cost`, and took this many `trials` to find.
     pub fn scheme(&self, cost: f64, trials: usize) -> Scheme {
-        let enough = FORWARD_GAIN * self.noise * self.stencils.len() as f64;
-        match self.cost - cost > enough && trials <= USUAL_TRIALS {
+        let enough = crate::knob("FG", FORWARD_GAIN) * self.noise * self.stencils.len() as f64;
+        match self.cost - cost > enough && trials <= crate::knob("UT", 2.0) as usize {
             true => Scheme::Forward,
             false => Scheme::Fitted,
         }
@@ -104,6 +104,7 @@ impl Axes {
             };
             let noise = Line::new(&mut along, site.cost, reach, site.precision).noise(1.0);
             let assumed = self.noise;
+            trace! {"  measured {noise:.1e} assumed {assumed:.1e} cost {:.1e} {:?}", site.cost, self.stencils.first()}
             self.measured = [noise, site.cost.abs()];
             self.predict_noise(site);
             if self.noise >= assumed / OVERESTIMATE {
@@ -174,7 +175,7 @@ impl Axes {
     /// The step at which a forward difference has as much error from curvature as from noise.
     fn forward_step(&self, site: &Site, i: usize) -> f64 {
         match self.stencils.get(i) {
-            Some(stencil) => 2.0 * self.noise.sqrt() * self.width(stencil),
+            Some(stencil) => (2.0 * self.noise.sqrt() * self.width(stencil)).min(stencil.length),
             None => site.precision.epsilon.sqrt() * site.precision.size(site.x[i]),
         }
     }

@@ -5,7 +5,7 @@
 
 use super::{CLEAR, SEVERAL, Site, TRIES};
 use crate::array::Array;
-use crate::differences::Stencil;
+use crate::differences::{Axes, Stencil};
 
 impl Site<'_> {
     /// Sets the sizes, the work and the noise. Fails if even the shortest probe finds no slope.
@@ -98,14 +98,14 @@ impl Site<'_> {
 
     /// Without a gradient, each variable's stencil already has a length that the cost answers to.
     fn take_stencils(&mut self) -> Option<Array> {
-        let stencils = &self.landscape.axes()?.stencils;
+        let Axes { stencils, aim, .. } = self.landscape.axes()?;
         let each = |part: fn(&Stencil) -> f64| Array::Dense(stencils.iter().map(part).collect());
         let (length, bend) = (
             each(|it| it.length),
             each(|it| it.bend.abs()).max(self.noise),
         );
         self.size = length.min(self.room());
-        self.work = self.setting.precision.aim() * self.noise;
+        self.work = aim * self.noise;
         Some(bend / &self.size)
     }
 

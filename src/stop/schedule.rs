@@ -36,7 +36,13 @@ impl Schedule {
 
     /// Whether the rule has had as many calls as the last examination took.
     pub fn allows(&self, calls: u64) -> bool {
-        calls >= self.calls + self.price
+        calls
+            >= self.calls
+                + self.price.max(if self.price > 0 {
+                    (self.wait as f64 * crate::knob("ALW", 0.5)) as u64
+                } else {
+                    0
+                })
     }
 
     /// Whether the wait is over. It is twice as long while the `lowest` cost is collapsing to zero.
@@ -58,7 +64,7 @@ impl Schedule {
     pub fn note(&mut self, before: (u64, f64), after: (u64, f64), creeping: u64) {
         let price = after.0 - before.0;
         let rule_rate = (self.cost - before.1) / before.0.saturating_sub(self.calls).max(1) as f64;
-        let has_paid = (before.1 - after.1) / price as f64 > rule_rate;
+        let has_paid = (before.1 - after.1) / price as f64 > rule_rate * crate::knob("PAID", 1.0);
         self.wait = match self.price {
             // The rule's first stretch holds its easy gains, and says nothing of its pace now.
             0 => price,
@@ -74,6 +80,5 @@ impl Schedule {
 pub(crate) fn creeping(dimension: usize, price: u64) -> u64 {
     ((crate::knob("C0", CREEPING as f64)
         + crate::knob("C1", CREEPING_PER_VARIABLE as f64) * dimension as f64)
-        * (3 + price) as f64
-        / 4.0) as u64
+        * price as f64) as u64
 }

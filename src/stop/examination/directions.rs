@@ -42,8 +42,18 @@ impl Examination<'_> {
 
     fn explore_axes(&mut self) -> bool {
         let sizes = self.site.size.elements().to_vec();
-        for (i, &size) in sizes.iter().enumerate().filter(|(_, size)| **size > 0.0) {
-            self.measure(Array::axis(i, size, sizes.len()), false);
+        let axis = |i: usize| Array::axis(i, sizes[i], sizes.len());
+        let (mut early, mut late) = (Vec::new(), Vec::new());
+        for i in (0..sizes.len()).filter(|&i| sizes[i] > 0.0) {
+            match self.measure(axis(i), false) {
+                Some(_) => early.append(&mut late),
+                None => late.push(i),
+            }
+        }
+        // A valley may run between an axis that showed no curvature and a later one that did.
+        self.flat.drain(..early.len());
+        for i in early {
+            self.measure(axis(i), false);
         }
         true
     }
@@ -85,7 +95,7 @@ impl Examination<'_> {
                 }
             }
             if self.is_out_of_patience() || self.flat.len() == capacity {
-                return false;
+                return trials > 0 && hidden <= self.tolerance() && self.flat.len() < capacity;
             }
 
             if !is_open && std::mem::take(&mut has_faded) {

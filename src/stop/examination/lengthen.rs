@@ -54,9 +54,10 @@ impl Examination<'_> {
                 return Shape::Curved(answer);
             }
 
-            // Far from the origin, even the first probe can be so long that the curvature changes.
-            if round == 0 && is_enclosed && curvature > CLEAR.powi(4) * self.visible() {
-                step = answer.step / (CLEAR * CLEAR);
+            // Far from the origin, or in much noise, even the first probe can outrun the curvature.
+            let excess = (0.5 * curvature / self.visible()).sqrt();
+            if round == 0 && is_enclosed && excess > 2.0 {
+                step = answer.step / excess.min(CLEAR * CLEAR);
                 continue;
             }
             // Not even a quartic rises so suddenly, so the probe has left a plateau.

@@ -59,7 +59,8 @@ impl Case {
     }
 
     fn trials(&self) -> usize {
-        (self.calls / self.price / 16).max(MIN_TRIALS) as usize
+        (self.calls / self.price / crate::knob("TR", 32.0) as u64)
+            .max(crate::knob("MT", 6.0) as u64) as usize
     }
 }
 
@@ -122,6 +123,7 @@ pub(crate) fn examine(mut site: Site, case: Case, schedule: &mut Schedule) -> De
     };
     trace! {"  => {:?} gained {:.2e} promise {:.2e} calls {}", verdict, it.site.gained(), it.promise, it.site.landscape.calls().0}
 
+    let closes_in = it.is_regular() && it.evidence.is_explained && crate::knob("NEAR", 1.0) > 0.0;
     let Examination {
         mut site, promise, ..
     } = it;
@@ -138,7 +140,7 @@ pub(crate) fn examine(mut site: Site, case: Case, schedule: &mut Schedule) -> De
         && site
             .lowest
             .as_ref()
-            .is_some_and(|(point, _)| site.is_short(&(point - &site.x)));
+            .is_some_and(|(point, _)| closes_in || site.is_short(&(point - &site.x)));
     let (point, mut is_at_limit) = (site.lowest.take(), false);
     let stop = match verdict {
         Verdict::Minimum(gain) if case.tolerances.needs_confirmation() => Some(Stop::new(
@@ -185,7 +187,10 @@ impl<'a> Examination<'a> {
         // A cost that tends to zero has no rounding to end its fall. So it has vanished once it is
         // lost in the rounding of the run's fall, both as that was and as the curvature here has it.
         let fall = site.work * (site.span() / &site.size).norm().powi(2);
-        let vanished = site.epsilon() * fall.min(case.start_cost - site.cost);
+        let terms = (site.setting.dimension as f64 / CLEAR)
+            .powi(2)
+            .min(site.leap() / crate::knob("V", 30.0));
+        let vanished = terms * site.epsilon() * fall.min(case.start_cost - site.cost);
         let trifle = match case.tolerances.gap {
             Some(gap) => gap / (CLEAR * CLEAR),
             None if site.cost.abs() <= vanished => vanished,

@@ -32,6 +32,10 @@ impl Examination<'_> {
             }
         }
         drop(last);
+        // A cost that has vanished lies on no plateau.
+        if self.site.cost.abs() < self.trifle && self.case.tolerances.gap.is_none() {
+            return None;
+        }
         self.edges()
             .into_iter()
             .find_map(|(ray, is_edge)| self.is_asymptote(&ray, is_edge).then_some(ray))
