@@ -8,7 +8,7 @@ const ROUNDINGS: f64 = 4.0;
 /// Forward differences serve while each step gains this many times the noise, for each variable.
 const FORWARD_GAIN: f64 = 4e4;
 /// A search that takes more trials than this shows that the curvatures are stale.
-const USUAL_TRIALS: usize = 2;
+const USUAL_TRIALS: usize = 3;
 /// A line that was spaced for this many times the noise that it found may have taken the cost's
 /// shape for noise.
 const OVERESTIMATE: f64 = 10.0;
@@ -54,8 +54,8 @@ pub(crate) struct Axes {
 impl Axes {
     /// The scheme for a point that has `cost`, and took this many `trials` to find.
     pub fn scheme(&self, cost: f64, trials: usize) -> Scheme {
-        let enough = crate::knob("FG", FORWARD_GAIN) * self.noise * self.stencils.len() as f64;
-        match self.cost - cost > enough && trials <= crate::knob("UT", 2.0) as usize {
+        let enough = FORWARD_GAIN * self.noise * self.stencils.len() as f64;
+        match self.cost - cost > enough && trials <= USUAL_TRIALS {
             true => Scheme::Forward,
             false => Scheme::Fitted,
         }
@@ -104,7 +104,6 @@ impl Axes {
             };
             let noise = Line::new(&mut along, site.cost, reach, site.precision).noise(1.0);
             let assumed = self.noise;
-            trace! {"  measured {noise:.1e} assumed {assumed:.1e} cost {:.1e} {:?}", site.cost, self.stencils.first()}
             self.measured = [noise, site.cost.abs()];
             self.predict_noise(site);
             if self.noise >= assumed / OVERESTIMATE {

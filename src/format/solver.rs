@@ -13,8 +13,7 @@ use crate::search::{Costs, CurveSearch, Method};
 use crate::secant::Secant;
 use crate::solver::run::Run;
 use crate::solver::{CurveDescent, Settings};
-use crate::stop::Schedule;
-use crate::stop::{Start, Stop, Tolerances, Watchdog};
+use crate::stop::{Schedule, Start, Stop, Tolerances, Watchdog, creeping};
 
 stored_by!(<R, C, B; G> CurveDescent<R, C, B, G>, write_solver, read_solver);
 stored_by!(<P;> PerVariable<P>, write_per_variable, read_per_variable);
@@ -216,7 +215,7 @@ fn read_run(
             Schedule::new(
                 run.evaluations,
                 level.lowest,
-                crate::stop::creeping(run.length.min(MAX_COUNT as usize), 1),
+                creeping(run.length.min(MAX_COUNT as usize), 1),
             ),
         ),
     };

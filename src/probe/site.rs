@@ -1,6 +1,6 @@
 //! A point, the bounds around it, and the calls that look there.
 
-use super::{Landscape, Setting};
+use super::{CLEAR, Landscape, Setting};
 use crate::array::Array;
 use crate::differences::Line;
 
@@ -122,6 +122,14 @@ impl<'a> Site<'a> {
             + self.setting.precision.smallest
     }
 
+    /// The rounding of `x` is only a guess at the noise, which the run's own `fall` can refute.
+    pub fn limit_noise(&mut self, fall: f64) {
+        if fall > 0.0 {
+            self.stiffness = self.stiffness.min(fall / (CLEAR * self.epsilon().powi(2)));
+            self.noise = self.noise.min(self.rounding().max(fall / CLEAR));
+        }
+    }
+
     /// Raises the noise to what shows along `direction`, once. Terms that cancel, as in `eˣ − 1 − x`,
     /// have far more of it than the size of the cost tells.
     pub fn measure_noise(&mut self, direction: &Array) {
@@ -137,7 +145,6 @@ impl<'a> Site<'a> {
         };
         let noise = Line::new(&mut cost_at, cost, reach, precision).noise(1.0);
         self.noise = self.noise.max(noise);
-        trace! {"  noise {noise:.1e}"}
     }
 
     pub fn epsilon(&self) -> f64 {

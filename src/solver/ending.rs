@@ -73,7 +73,7 @@ where
         }
         // With few variables, Newton's steps finish sooner than the rule's once the cost has settled.
         let settled = if run.dimension <= stop::FEW {
-            run.costs.resolution::<F>() * crate::knob("SET", 1.0)
+            run.costs.resolution::<F>()
         } else {
             f64::NAN
         };

@@ -14,7 +14,7 @@ use crate::domain::settings::Holder;
 use crate::error::missing;
 use crate::objective::{Mode, Objective, counted_by_argmin};
 use crate::rule::StepRule;
-use crate::stop::Schedule;
+use crate::stop::{Schedule, creeping};
 use crate::vector::{self, Vector, wide};
 
 impl<O, P, R, C, B, G, F> Solver<O, IterState<P, P, (), (), (), F>> for CurveDescent<R, C, B, G>
@@ -142,7 +142,7 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
             run.schedule = Schedule::new(
                 0,
                 run.costs.lowest,
-                crate::stop::creeping(run.dimension, objective.calls_per_gradient()),
+                creeping(run.dimension, objective.calls_per_gradient()),
             );
             return Ok(Stage::Test);
         }

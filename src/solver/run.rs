@@ -12,7 +12,7 @@ use crate::rule::scaling::{self, Scaling};
 use crate::safeguard::{GradientStep, longest_first_step};
 use crate::search::Costs;
 use crate::secant::Secant;
-use crate::stop::{Schedule, Start, Watchdog};
+use crate::stop::{Schedule, Start, Watchdog, creeping};
 use crate::vector::storage::slice;
 use crate::vector::{self, Operation, Vector, epsilon, narrow, wide};
 
@@ -155,7 +155,7 @@ impl Run {
             schedule: Schedule::new(
                 0,
                 cost,
-                crate::stop::creeping(objective.dimension, objective.calls_per_gradient()),
+                creeping(objective.dimension, objective.calls_per_gradient()),
             ),
             executor_calls: None,
         };

@@ -1,8 +1,8 @@
 //! When to examine a point, so that Newton's steps take over only where they beat the rule's.
 
-/// A run is creeping once it has made this many calls,
-const CREEPING: u64 = 100;
-/// and this many more for each variable.
+/// A run is creeping once it has made the calls of this many gradients,
+const CREEPING: u64 = 70;
+/// and of this many more for each variable.
 const CREEPING_PER_VARIABLE: u64 = 10;
 /// The wait shrinks by this after Newton's step has gained more for its calls than the rule did.
 const HASTE: u64 = 4;
@@ -34,20 +34,14 @@ impl Schedule {
         }
     }
 
-    /// Whether the rule has had as many calls as the last examination took.
+    /// Whether the rule has had as many calls as the last examination took, and half of the wait.
     pub fn allows(&self, calls: u64) -> bool {
-        calls
-            >= self.calls
-                + self.price.max(if self.price > 0 {
-                    (self.wait as f64 * crate::knob("ALW", 0.5)) as u64
-                } else {
-                    0
-                })
+        self.price == 0 || calls >= self.calls + self.price.max(self.wait / 2)
     }
 
     /// Whether the wait is over. It is twice as long while the `lowest` cost is collapsing to zero.
     pub fn is_due(&self, calls: u64, lowest: f64) -> bool {
-        let is_collapsing = lowest.abs() < crate::knob("COL", COLLAPSE) * self.cost;
+        let is_collapsing = lowest.abs() < COLLAPSE * self.cost;
         calls >= self.calls + self.wait * (1 + u64::from(is_collapsing))
     }
 
@@ -64,13 +58,12 @@ impl Schedule {
     pub fn note(&mut self, before: (u64, f64), after: (u64, f64), creeping: u64) {
         let price = after.0 - before.0;
         let rule_rate = (self.cost - before.1) / before.0.saturating_sub(self.calls).max(1) as f64;
-        let has_paid = (before.1 - after.1) / price as f64 > rule_rate * crate::knob("PAID", 1.0);
+        let has_paid = (before.1 - after.1) / price as f64 > rule_rate;
         self.wait = match self.price {
             // The rule's first stretch holds its easy gains, and says nothing of its pace now.
             0 => price,
             _ if has_paid => self.wait / HASTE,
-            _ => (2 * self.wait + price)
-                .min(creeping.max((after.0 as f64 * crate::knob("W", 0.0)) as u64)),
+            _ => (2 * self.wait + price).min(creeping),
         };
         (self.calls, self.cost, self.price) = (after.0, after.1, price);
     }
@@ -78,7 +71,5 @@ impl Schedule {
 
 /// The calls after which a run is creeping, if a gradient takes `price` of them.
 pub(crate) fn creeping(dimension: usize, price: u64) -> u64 {
-    ((crate::knob("C0", CREEPING as f64)
-        + crate::knob("C1", CREEPING_PER_VARIABLE as f64) * dimension as f64)
-        * price as f64) as u64
+    (CREEPING + CREEPING_PER_VARIABLE * dimension as u64).saturating_mul(price)
 }

@@ -10,6 +10,8 @@ use crate::probe::{CLEAR, Direction};
 pub(crate) const FEW: usize = 12;
 /// So do this many without a gradient, where a direction along an axis takes the fewest costs.
 const FEW_AXES: usize = 32;
+/// Up to this many, irregular vectors are followed until they have shown all that they hold.
+const SOME: usize = 64;
 /// A direction that has not been seen may have this share of the least curvature that has, and must
 /// still hide no gain.
 const MARGIN: f64 = 1e-3;
@@ -83,11 +85,9 @@ impl Examination<'_> {
                 && polished < self.case.trials();
             polished += usize::from(is_polish);
             let is_open = is_polish || hidden > self.tolerance().max(found);
-            trace! {"  dir {} hidden {hidden:.1e} found {found:.1e} trials {trials} calls {}", self.curved.len() + self.flat.len(), self.site.landscape.calls().0}
             trial.take_if(|trial| (&*trial * &self.site.size).largest() < SPENT);
             if !is_open && free > FEW {
-                if (trials >= self.case.trials() && free > crate::knob("SOME", 64.0) as usize)
-                    || (trials > 0 && trial.is_none())
+                if (trials >= self.case.trials() && free > SOME) || (trials > 0 && trial.is_none())
                 {
                     return hidden <= self.tolerance();
                 } else if found > CLEAR * self.tolerance() {

@@ -48,7 +48,6 @@ impl Examination<'_> {
             let agreement = if is_enclosed { SEVERAL } else { CLEAR };
             let is_clear = curvature.abs()
                 > (agreement * answer.mismatch()).max(2.0 * answer.leak.max(answer.wall));
-            trace! {"   probe span {span:.1e} len {:.1e} slope {slope:.2e} sides {ahead:.3e} {behind:.3e} leak {:.1e} wall {:.1e} drift {:.1e} clear {is_clear}", answer.step.extent(&self.site.size), answer.leak, answer.wall, answer.drift}
             self.evidence.has_risen |= ahead.max(behind).max(answer.wall) > self.site.noise;
             if is_clear && self.accepts(&answer, &history) {
                 return Shape::Curved(answer);

@@ -192,7 +192,6 @@ impl Examination<'_> {
             };
             let after = self.newton(&next.end, &slopes);
             let is_closing = SEVERAL * after.gain < settled.left;
-            trace! {"  settle left {:.1e} -> {:.1e}", settled.left, after.gain}
             settled.frees = frees;
             if after.gain <= settled.left {
                 (settled.point, settled.left) = (next.end, after.gain);

@@ -100,7 +100,6 @@ impl Examination<'_> {
     /// Whether `ray` meets no bound, the cost never rises ahead, and behind it only fades to its
     /// level. Such fading alone puts a minimum in doubt, on a ray that `is_edge` or rises slightly.
     fn is_asymptote(&mut self, ray: &Array, is_edge: bool) -> bool {
-        trace! {"  ray {is_edge} {:.3?}", &ray.elements()[..ray.elements().len().min(8)]}
         if !self.site.is_open(ray) {
             return false;
         }
@@ -108,7 +107,6 @@ impl Examination<'_> {
         let slight = self.fall().max(0.0) * self.site.epsilon().sqrt();
         for share in [2.0, 1.0 + SEVERAL].into_iter().filter(|_| !is_edge) {
             let rise = self.cost_on(ray, share) - level;
-            trace! {"   ahead {share} rise {:.2e}", rise}
             is_level &= rise <= CLEAR * self.site.noise;
             if !(is_level || rise <= slight) {
                 return false;
@@ -134,7 +132,6 @@ impl Examination<'_> {
         while height >= CLEAR * least && far < 0.5 * (far + near) {
             let halfway = self.cost_on(ray, 0.5 * (far + near)) - level;
             let root = (least / height).powf(HINGE_POWER.recip());
-            trace! {"   halfway {halfway:.2e} of {height:.2e}"}
             if least < halfway && halfway < height * (0.5 + 0.5 * root).powf(HINGE_POWER) {
                 // A ray beside a level valley fades too, but there Newton's steps find the floor.
                 let low = places.iter().rfind(|it| it.1 >= SEVERAL * least);
@@ -152,7 +149,6 @@ impl Examination<'_> {
         let (mut places, mut high, mut flat, mut share) = (Vec::new(), 0.0_f64, 1.0_f64, 0.0);
         for _ in 0..3 * TRIES {
             let height = self.cost_on(ray, share) - level;
-            trace! {"   share {share:.6e} height {height:.2e}"}
             if height <= visible {
                 flat = share;
             } else {

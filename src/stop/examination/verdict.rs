@@ -19,7 +19,6 @@ pub(super) enum Verdict {
 }
 
 /// What the directions showed besides their curvatures.
-#[derive(Debug)]
 pub(super) struct Evidence {
     /// No gain can hide in what they leave of the gradient.
     pub is_explained: bool,
@@ -77,7 +76,6 @@ impl Examination<'_> {
             || self.site.free().not().sum() > 0.0
             || (self.site.cost == 0.0 && self.case.start_cost > 0.0);
         let is_sound = self.evidence.is_explained && !self.evidence.is_in_doubt && !settled.frees;
-        trace! {"  credible {is_credible} placed {is_placed} seen {has_seen} sound {is_sound} kept {is_kept}"}
         match is_sound && is_credible && is_placed && has_seen && self.costs_agree() {
             true => Verdict::Minimum(settled.left),
             false => Verdict::Open,
@@ -98,7 +96,6 @@ impl Examination<'_> {
     fn descend(&mut self) -> f64 {
         self.explore();
         let target = self.newton(&self.site.x, &self.slopes());
-        trace! {"  curved {} flat {} {:?} gain {:.1e} lost {:.1e} calls {}", self.curved.len(), self.flat.len(), self.evidence, target.gain, target.lost, self.site.landscape.calls().0}
         let (step, mut lost) = (target.end - &self.site.x, target.lost);
         let stride = match self.case.tolerances.gap {
             Some(gap) if CLEAR * target.gain <= gap => 0.0,
@@ -187,7 +184,6 @@ impl Examination<'_> {
         let way = self.flat_part(site.x.clone(), &site.size);
         let (point, site) = (site.moved(&site.x, -SLIDE, &way), &mut self.site);
         let cost = site.cost_at(point.clone());
-        trace! {"  slide rise {:.2e} to {:?}", cost - site.cost, point.elements()}
         // The error of the direction makes even a level valley rise a little.
         let is_level = cost - site.cost <= least + site.cost.abs() / site.leap();
         let Some(gradient) = is_level
@@ -237,7 +233,6 @@ impl Examination<'_> {
         for by in [1.0, -1.0] {
             let point = site.moved(&from, by, &step);
             let change = site.landscape.cost(&point) - cost;
-            trace! {"  agree {change:.2e} for {rise:.2e}"}
             if change < -site.noise {
                 site.measure_noise(&step);
             }
