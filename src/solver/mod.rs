@@ -80,6 +80,7 @@ use run::Run;
 /// | `pure_step` | whether the rule's step was taken as proposed |
 /// | `alpha`, `beta` | the coefficients of a heavy-ball step, as proposed |
 /// | `held` | with bounds or a penalty, the number of variables held on a bound or at zero |
+/// | `outcome`, `message` | in the last iteration, why the solver ended the run |
 #[derive(Clone, Debug)]
 pub struct CurveDescent<R, C = Parabola, B = (), G = ()> {
     pub(crate) rule: R,
@@ -242,8 +243,8 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
     /// With bounds, `g` is the projected gradient `x − P(x − g)`. With an L1 penalty, it is the
     /// shortest subgradient.
     ///
-    /// With neither gradient tolerance, the run goes on until measured curvature puts a minimum
-    /// within about half the digits of each variable, whatever the problem's units.
+    /// A small gradient does not prove a minimum. With neither gradient tolerance, the run goes on
+    /// until measured curvature does: see [`Outcome::Converged`].
     ///
     /// # Errors
     ///
@@ -326,6 +327,7 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
     /// is in the [`message`](Self::message).
     ///
     /// By default, and always at the start point, an `Err` ends the run and is passed on unchanged.
+    /// One at a probe of the stop test always means "outside the domain".
     #[must_use]
     pub fn with_error_backoff(mut self, backs_off: bool) -> Self {
         self.settings.backs_off = backs_off;
@@ -336,6 +338,8 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
     ///
     /// The problem is never called outside the bounds, and a start outside them is moved to the
     /// nearest point inside. A variable that ends on a bound equals it exactly.
+    ///
+    /// This changes the solver's type. To choose at run time, give infinite bounds for none.
     ///
     /// ```
     /// # use argmin::core::Executor;
@@ -436,7 +440,8 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
     }
 
     /// Why the solver ended the run. It is `None` while the run goes on, and if argmin ended it:
-    /// by `max_iters`, `target_cost`, a timeout or Ctrl-C.
+    /// by `max_iters`, `target_cost`, a timeout or Ctrl-C. If both ended it in one iteration, this
+    /// is the solver's outcome, though argmin's status may say `Timeout` or `Interrupt`.
     pub fn outcome(&self) -> Option<Outcome> {
         self.stop.as_ref().map(|stop| stop.outcome)
     }

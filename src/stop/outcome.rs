@@ -11,6 +11,11 @@ use argmin::core::{KV, KvValue, TerminationReason};
 #[non_exhaustive]
 pub enum Outcome {
     /// The gradient met the absolute tolerance, or measured curvature puts a minimum here.
+    ///
+    /// In the second case, Newton's step gains nothing above the cost's noise, or the gap tolerance.
+    /// The minimum is local. With no tolerance it is placed to about half the digits, whatever the
+    /// units, or to a quarter if it is as flat as that of `x⁴` or its gradient is noisy. Among many
+    /// variables, a saddle point can pass if the gradient never points along its way down.
     Converged,
     /// The gradient met the relative tolerance.
     ConvergedRelative,
@@ -18,9 +23,12 @@ pub enum Outcome {
     SmallCostChange,
     /// A step was no longer than the step tolerance.
     SmallStep,
-    /// No step lowers the cost, but the gradient has not passed its test.
+    /// No step lowers the cost, but no test of convergence is met. The
+    /// [`message`](crate::CurveDescent::message) gives the cause: a gradient that disagrees with the
+    /// cost, a kink, noise, the edge of the domain, a plateau or rounding.
     Stalled,
-    /// There is no minimum: the cost falls without end, or only levels off as variables run off.
+    /// There is no minimum along the run's way: the cost falls without end, or only levels off as
+    /// variables run off. Another start may still find one.
     Unbounded,
     /// The gradient is NaN or infinite at the next point.
     GradientNotFinite,
