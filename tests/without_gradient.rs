@@ -492,3 +492,25 @@ fn the_adapter_passes_a_preconditioner_on() -> Fallible {
     );
     Ok(())
 }
+
+#[test]
+fn a_narrow_peak_at_a_far_origin_is_not_taken_for_noise() -> Fallible {
+    // Cauchy's likelihood. By symmetry the location is in the middle of the two samples.
+    let cost = |x: &[f64]| {
+        let term = |sample: f64| ((x[0] - 1.7e9 - sample) / 2.0).powi(2).ln_1p();
+        term(4.5) + term(5.5)
+    };
+    let ended = run(lbfgs(), &cost, from(&[1.7e9 + 3.0]))?;
+    assert_converges_to(&ended, &[1.7e9 + 5.0], 1e-4);
+    Ok(())
+}
+
+#[test]
+fn a_tail_beside_a_bowl_is_no_minimum() -> Fallible {
+    let cost = |x: &[f64]| (-x[0]).exp() + x[1] * x[1];
+    for start in [[0.0, 1.0], [0.8, 1.0], [-3.0, 0.1]] {
+        let ended = run(lbfgs(), &cost, from(&start))?;
+        assert_eq!(ended.solver.outcome(), Some(Outcome::Unbounded));
+    }
+    Ok(())
+}

@@ -1,7 +1,7 @@
 //! When to examine a point, so that Newton's steps take over only where they beat the rule's.
 
 /// A run is creeping once it has made the calls of this many gradients,
-const CREEPING: u64 = 80;
+const CREEPING: u64 = 100;
 /// and of this many more for each variable.
 const CREEPING_PER_VARIABLE: u64 = 10;
 /// The wait shrinks by this after Newton's step has gained more for its calls than the rule did.

@@ -155,3 +155,52 @@ fn merged_exponentials() {
         }
     }
 }
+
+#[test]
+fn poisson_counts_on_raw_timestamps() {
+    // The two groups' means are 2 and 8, and the fit meets both exactly.
+    let samples = [(-100.0, 1.0), (-100.0, 3.0), (100.0, 7.0), (100.0, 9.0)];
+    let least: f64 = [2.0_f64, 8.0]
+        .map(|m| 2.0 * m * (1.0 - m.ln()))
+        .iter()
+        .sum();
+    for origin in [1.7e9, 2.3e9, 9e8] {
+        let predictor = move |x: &[f64], t: f64| x[0] + x[1] * (origin + t);
+        let problem = Function::new(
+            move |x| {
+                let term = |(t, y): (f64, f64)| predictor(x, t).exp() - y * predictor(x, t);
+                samples.into_iter().map(term).sum()
+            },
+            move |x| {
+                samples.into_iter().fold(vec![0.0; 2], |sum, (t, y)| {
+                    add_scaled(&sum, predictor(x, t).exp() - y, &[1.0, origin + t])
+                })
+            },
+        );
+        for ending in endings(&problem, &[0.0; 2]) {
+            ending.assert_converged_to_or_no_claim(least, 1e-9);
+        }
+    }
+}
+
+#[test]
+fn a_long_run_converges_though_it_cannot_try_every_direction() {
+    let (n, start) = (400, vec![1.0; 400]);
+    let problem = quadratic(&geometric(1.0, 1e6, n)).rescaled(1.0, 1.0, 5.0);
+    // Rotated, so that no diagonal scaling shortens the run.
+    let mirror = scatter(1, n);
+    let reflect =
+        move |v: &[f64]| add_scaled(v, -2.0 * dot(v, &mirror) / dot(&mirror, &mirror), &mirror);
+    let (Function { cost, gradient, .. }, back) = (problem, reflect.clone());
+    let rotated = Function::new(
+        move |x| cost(&reflect(x)),
+        move |x| back(&gradient(&back(x))),
+    );
+    for ending in endings(&rotated, &start) {
+        assert_near(
+            &[ending.assert_is(Outcome::Converged).state.best_cost],
+            &[5.0],
+            1e-11,
+        );
+    }
+}

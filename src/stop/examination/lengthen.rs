@@ -124,6 +124,7 @@ impl Examination<'_> {
             self.evidence.is_in_doubt |= is_blurred;
             (self.evidence.has_risen, self.evidence.lasts) = (true, self.evidence.lasts && lasts);
         }
+        self.evidence.has_drifted |= !is_of_use && !is_short(answer.slope);
         is_of_use
     }
 

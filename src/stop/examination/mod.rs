@@ -138,7 +138,11 @@ impl<'a> Examination<'a> {
 
     /// Notes the run's progress in the `schedule`, and tells whether it has made none for too long.
     fn has_stalled(&self, schedule: &mut Schedule) -> bool {
-        let noise = self.site.noise;
+        // Towards a kink at zero the rule gains for ever, where Newton's step gains nothing.
+        let noise = match self.site.gained() > 0.0 {
+            true => self.site.noise,
+            false => self.site.noise.max(self.site.epsilon() * self.trifle),
+        };
         schedule.note_progress(
             self.site.lowest_cost(),
             noise.max(LEAST_PROGRESS * self.promise),

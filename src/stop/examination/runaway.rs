@@ -104,11 +104,12 @@ impl Examination<'_> {
             return false;
         }
         let (mut level, mut is_level) = (self.site.cost, true);
+        // The error of a ray makes the cost rise as the square of the way.
         let slight = self.fall().max(0.0) * self.site.epsilon().sqrt();
         for share in [2.0, 1.0 + SEVERAL].into_iter().filter(|_| !is_edge) {
             let rise = self.cost_on(ray, share) - level;
             is_level &= rise <= CLEAR * self.site.noise;
-            if !(is_level || rise <= slight) {
+            if !(is_level || rise <= slight * (share - 1.0).powi(2)) {
                 return false;
             }
             level += rise.min(0.0);

@@ -26,6 +26,8 @@ pub(super) struct Evidence {
     pub lasts: bool,
     /// Some probe met a rising slope. A plateau alone proves nothing.
     pub has_risen: bool,
+    /// A curvature was set aside, for Newton's step in the other directions would change it.
+    pub has_drifted: bool,
     /// Something was seen that no minimum explains.
     pub is_in_doubt: bool,
 }
@@ -36,6 +38,7 @@ impl Default for Evidence {
             is_explained: false,
             lasts: true,
             has_risen: false,
+            has_drifted: false,
             is_in_doubt: false,
         }
     }
@@ -75,7 +78,10 @@ impl Examination<'_> {
         let has_seen = self.evidence.has_risen
             || self.site.free().not().sum() > 0.0
             || (self.site.cost == 0.0 && self.case.start_cost > 0.0);
-        let is_sound = self.evidence.is_explained && !self.evidence.is_in_doubt && !settled.frees;
+        // Such a curvature needs a second look, once that step has been taken.
+        let is_stale = self.evidence.has_drifted && CLEAR * CLEAR * settled.left < self.promise;
+        let is_sound =
+            self.evidence.is_explained && !is_stale && !self.evidence.is_in_doubt && !settled.frees;
         match is_sound && is_credible && is_placed && has_seen && self.costs_agree() {
             true => Verdict::Minimum(settled.left),
             false => Verdict::Open,
