@@ -80,8 +80,6 @@ impl Axes {
     /// Measures the noise on a line that moves each variable by about a forward difference's step.
     pub fn measure_noise(&mut self, site: &Site, cost_at: &mut dyn FnMut(&[f64]) -> f64) {
         self.predict_noise(site);
-        // The noise may not have fallen with the cost.
-        self.noise = self.noise.max(self.measured[0]);
         loop {
             let step = |i: usize| {
                 let (x, [lower, upper]) = (site.x[i], site.bounds[i]);
