@@ -514,3 +514,15 @@ fn a_tail_beside_a_bowl_is_no_minimum() -> Fallible {
     }
     Ok(())
 }
+
+#[test]
+fn a_cost_of_ratios_has_a_minimum_though_one_variable_is_zero_there() -> Fallible {
+    // Rayleigh's quotient of diag(1, 1, 3), whose least eigenvalue is 1.
+    let cost = |x: &[f64]| 1.0 + 2.0 * x[2] * x[2] / x.iter().map(|x| x * x).sum::<f64>();
+    for start in [[1.0, 0.3, 0.8], [2.0, -1.0, 0.5], [0.4, 3.0, -2.0]] {
+        let ended = run(lbfgs(), &cost, from(&start))?;
+        assert_eq!(ended.solver.outcome(), Some(Outcome::Converged));
+        assert!(ended.state.best_cost - 1.0 < 1e-14);
+    }
+    Ok(())
+}

@@ -11,7 +11,8 @@ use crate::presets::{Preset, finish, for_tuned};
 use crate::support::*;
 
 /// A problem that gives an `Err` wherever `refuses` says so.
-struct Partial(Function, Arc<dyn Fn(&[f64]) -> bool>);
+struct Partial(Function, Arc<Test>);
+type Test = dyn Fn(&[f64]) -> bool;
 
 impl Partial {
     fn admit(&self, x: &[f64]) -> Fallible {

@@ -73,7 +73,11 @@ impl Examination<'_> {
     /// The variables of `way` that lie mostly in the flat directions. Unlike those, it is exact.
     fn whole_part(&self, way: Array) -> Array {
         let rest = self.flat_part(way.clone(), &self.site.reach()) - &way;
-        (way.abs() * 0.5).exceeds(rest.abs()) * way
+        let is_flat = (way.abs() * 0.5).exceeds(rest.abs());
+        // A variable that cannot be told from zero goes along. If it stayed behind while the others
+        // shrink, a cost that depends only on their ratios would seem to fade.
+        let is_zero = (&self.site.size * CLEAR).exceeds(way.abs()) * is_flat.largest();
+        is_flat.max(is_zero) * way
     }
 
     /// The flat part of `way`, short of its very end, where only its error would be left.
