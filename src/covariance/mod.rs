@@ -20,10 +20,10 @@ use argmin::core::{
 
 use crate::domain::{Domain, settings::Holder};
 use crate::error::missing;
-use crate::objective::{Mode, Objective, WithoutGradient};
+use crate::objective::{Mode, Objective, WithoutGradient, by_index};
 use crate::probe::Posed;
 use crate::solver::CurveDescent;
-use crate::vector::{self, Vector, narrow, wide};
+use crate::vector::{self, Vector};
 pub use estimate::{CostKind, Covariance};
 
 /// Up to this many variables, the costs get a try where the gradient gives no covariance.
@@ -103,7 +103,7 @@ where
             objective.backs_off = !objective.has_gradient();
             let gradient = objective.gradient_anew(x)?;
             let mut posed = Posed::new(&mut objective, x);
-            posed.indexing = Some((|v, i| wide(v[i]), |v, i, value| v[i] = narrow(value)));
+            posed.indexing = Some(by_index());
             let mut setting = posed.setting();
             setting.start = run.and_then(|run| run.origin.as_deref());
             posed.visit(&setting, (cost, &gradient), |site| {

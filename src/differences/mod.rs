@@ -17,7 +17,7 @@ pub(crate) use axes::{Axes, Scheme, Site};
 #[cfg(feature = "rayon")]
 pub(crate) use calls::in_parallel;
 pub(crate) use calls::{Job, Sweep, in_turn};
-pub(crate) use stencil::{Answer, Stencil};
+pub(crate) use stencil::{Answer, CLEAR, Stencil};
 
 /// The floats that the problem computes in.
 #[derive(Clone, Copy, Debug)]

@@ -4,6 +4,7 @@
 mod source;
 
 use std::borrow::Cow;
+use std::ops::IndexMut;
 
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, Problem};
 
@@ -21,6 +22,10 @@ pub(crate) const CALLS_PER_POINT: u64 = 2;
 
 /// Reads an element, and writes one.
 pub(crate) type Indexing<P> = (fn(&P, usize) -> f64, fn(&mut P, usize, f64));
+
+pub(crate) const fn by_index<P: IndexMut<usize, Output = F>, F: ArgminFloat>() -> Indexing<P> {
+    (|v, i| wide(v[i]), |v, i, value| v[i] = narrow(value))
+}
 
 pub(crate) struct Objective<'a, O, P> {
     problem: &'a mut Problem<O>,

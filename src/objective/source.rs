@@ -4,9 +4,9 @@ use std::ops::IndexMut;
 
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
-use super::Objective;
+use super::{Objective, by_index};
 use crate::differences::{self, Axes, Job, Precision, Scheme, Site, Stencil, Sweep};
-use crate::vector::{self, Vector, narrow, wide};
+use crate::vector::{self, Vector, wide};
 
 /// Marks a [`CurveDescent`](crate::CurveDescent) that runs
 /// [`without_gradient`](crate::CurveDescent::without_gradient). It appears only in the solver's type.
@@ -79,10 +79,11 @@ where
 
 impl<O, P: IndexMut<usize, Output = F>, F: ArgminFloat> Source<O, P> {
     const fn costs(differentiate: Differentiate<O, P>) -> Self {
+        let (get, set) = by_index();
         Self(Kind::Costs {
             differentiate,
-            get: |v, i| wide(v[i]),
-            set: |v, i, value| v[i] = narrow(value),
+            get,
+            set,
         })
     }
 }

@@ -11,13 +11,12 @@ mod site;
 mod sizes;
 
 use crate::array::Array;
+pub(crate) use crate::differences::CLEAR;
 use crate::differences::Precision;
 pub(crate) use answer::{Answer, BEHIND, Direction};
 pub(crate) use landscape::{Landscape, Posed, Preconditioning};
 pub(crate) use site::Site;
 
-/// A signal counts once it is this many times its noise.
-pub(crate) const CLEAR: f64 = 30.0;
 /// A ratio too small to prove anything, but too large to be chance.
 pub(crate) const SEVERAL: f64 = 5.0;
 /// Bounds each loop. So many growths by `CLEAR` span more than all the digits.
