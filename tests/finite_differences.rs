@@ -1,11 +1,15 @@
 //! `FiniteDifferences` against derivatives known in closed form.
 
+mod common;
+
 use argmin::core::{ArgminError, CostFunction, Error, Executor, Gradient};
 use argmin_curve_search::{CurveDescent, FiniteDifferences};
 use nalgebra::{DMatrix, DVector, Vector3};
 use ndarray::{Array1, array, s};
 use std::cell::Cell;
 use std::marker::PhantomData;
+
+use common::jitter;
 
 /// A cost from a closure, with a count of its calls.
 struct Cost<C, P>(C, Cell<usize>, PhantomData<P>);
@@ -250,18 +254,6 @@ fn central(
 
 fn central_slope(f: impl Fn(f64) -> f64, x: f64) -> f64 {
     central(|x| f(x[0])).gradient(&vec![x]).unwrap()[0]
-}
-
-/// A number in [−1, 1] that changes wholly with each bit of `x` and `seed`.
-fn jitter(x: &[f64], seed: u64) -> f64 {
-    let mix = |z: u64| {
-        let z = z.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(1);
-        z ^ (z >> 29)
-    };
-    let bits = x
-        .iter()
-        .fold(mix(seed), |z, x| mix(mix(mix(z ^ x.to_bits()))));
-    2.0 * (bits as f64 / u64::MAX as f64) - 1.0
 }
 
 fn minimise<O>(problem: O, start: &[f64]) -> Point

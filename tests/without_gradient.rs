@@ -1,5 +1,7 @@
 //! `without_gradient` on costs whose minima are known in closed form.
 
+mod common;
+
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use argmin::core::{
@@ -7,6 +9,8 @@ use argmin::core::{
     TerminationStatus,
 };
 use argmin_curve_search::*;
+
+use common::jitter;
 
 type Point = Vec<f64>;
 type State = IterState<Point, Point, (), (), (), f64>;
@@ -105,18 +109,6 @@ fn chain(x: &[f64]) -> f64 {
 }
 
 const CHAIN: [f64; 4] = [0.0, 1.0, 2.0, 3.0];
-
-/// A number in [−1, 1] that changes wholly with each bit of `x` and `seed`.
-fn jitter(x: &[f64], seed: u64) -> f64 {
-    let mix = |z: u64| {
-        let z = z.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(1);
-        z ^ (z >> 29)
-    };
-    let bits = x
-        .iter()
-        .fold(mix(seed), |z, x| mix(mix(mix(z ^ x.to_bits()))));
-    2.0 * (bits as f64 / u64::MAX as f64) - 1.0
-}
 
 #[test]
 fn every_preset_and_a_rule_of_ones_own() -> Fallible {
