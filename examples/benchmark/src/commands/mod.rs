@@ -3,6 +3,7 @@
 mod bounded;
 mod build;
 mod defaults;
+mod fingerprint;
 mod fits;
 mod outcomes;
 mod overhead;
@@ -52,6 +53,11 @@ pub enum Command {
     Bounded(bounded::Options),
     /// Processor time that one use adds to a release build, beside argmin's L-BFGS
     Build(build::Options),
+    /// A line for each of some thousand runs, to show that a change of the source changes no result
+    ///
+    /// A line has the run's outcome, its calls, the bits of its cost, a digest of every point that
+    /// it called and of its message, and its standard errors. Compare two outputs with `diff`.
+    Fingerprint(fingerprint::Options),
 }
 
 impl Command {
@@ -66,6 +72,7 @@ impl Command {
             Self::Outcomes(options) => outcomes::run(options),
             Self::Bounded(options) => bounded::run(options),
             Self::Build(options) => build::run(options),
+            Self::Fingerprint(options) => fingerprint::run(options),
         }
     }
 }

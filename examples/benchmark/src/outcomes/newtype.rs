@@ -1,4 +1,6 @@
-//! A user's own vector type, which the solver can reach only through argmin-math.
+//! A user's own vector type, whose arithmetic the solver can reach only through argmin-math.
+
+use std::ops::{Index, IndexMut};
 
 use argmin_math::{
     ArgminAdd, ArgminDot, ArgminL1Norm, ArgminMinMax, ArgminMul, ArgminSub, ArgminZeroLike,
@@ -56,5 +58,20 @@ impl ArgminMinMax for Newtype {
 
     fn max(u: &Self, v: &Self) -> Self {
         u.zip(v, f64::max)
+    }
+}
+
+// Only differences and standard errors use the indices.
+impl Index<usize> for Newtype {
+    type Output = f64;
+
+    fn index(&self, index: usize) -> &f64 {
+        &self.0[index]
+    }
+}
+
+impl IndexMut<usize> for Newtype {
+    fn index_mut(&mut self, index: usize) -> &mut f64 {
+        &mut self.0[index]
     }
 }
