@@ -2,8 +2,6 @@
 
 use argmin::core::{ArgminError, ArgminFloat, Error};
 
-use crate::vector::wide;
-
 pub(crate) fn invalid(text: String) -> Error {
     ArgminError::InvalidParameter { text }.into()
 }
@@ -26,7 +24,7 @@ pub(crate) enum Range {
 impl Range {
     /// Returns `value` if it lies in the range, and an error with both otherwise.
     pub fn check(self, name: &str, value: impl ArgminFloat) -> Result<f64, Error> {
-        let x = wide(value);
+        let x = value.to_f64().unwrap_or(f64::NAN);
         let (holds, range) = match self {
             Self::Positive => (0.0 < x && x.is_finite(), "(0, ∞)"),
             Self::NonNegative => (0.0 <= x && x.is_finite(), "[0, ∞)"),

@@ -55,49 +55,42 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs, missing_debug_implementations)]
 
-mod array;
-#[cfg(feature = "serde1")]
-mod checkpoint;
+mod adapters;
 mod covariance;
 mod curve;
 mod differences;
-mod domain;
 mod error;
-#[cfg(feature = "serde1")]
-mod format;
-mod line_search;
 mod objective;
 mod probe;
-mod problem;
 mod rule;
-mod safeguard;
 mod search;
-mod secant;
 mod solver;
 mod stop;
+#[cfg(feature = "serde1")]
+mod storage;
 mod vector;
 
-#[cfg(feature = "serde1")]
-pub use checkpoint::AtomicCheckpoint;
-pub use covariance::{CostKind, Covariance, EstimateCovariance};
+pub use adapters::CurveLineSearch;
+#[cfg(feature = "rayon")]
+pub use adapters::ParallelDifferences;
+pub use adapters::{
+    CostAndGradient, CostOnly, FiniteDifferences, GradientCheck, GradientMismatch, check_gradient,
+};
+pub use covariance::{CostKind, Covariance};
 pub use curve::{Curve, CurveFamily, Line, Parabola};
-pub use domain::PerVariable;
-pub use line_search::CurveLineSearch;
 #[cfg(feature = "rayon")]
 pub use objective::InParallel;
 pub use objective::WithoutGradient;
-#[cfg(feature = "rayon")]
-pub use problem::ParallelDifferences;
-pub use problem::{
-    CostAndGradient, CostOnly, FiniteDifferences, GradientCheck, GradientMismatch, check_gradient,
-};
+pub use objective::domain::PerVariable;
 pub use rule::{
     HeavyBall, Iterate, Lbfgs, Momentum, NegativeCurvature, Newton, Preconditioned, Preconditioner,
     SelfTuning, Step, StepRule, hessian,
 };
 pub use search::{Accepted, CurveSearch};
-pub use solver::CurveDescent;
+pub use solver::{CurveDescent, EstimateCovariance};
 pub use stop::Outcome;
+#[cfg(feature = "serde1")]
+pub use storage::AtomicCheckpoint;
 pub use vector::Vector;
 
 /// The manual's code, as doctests.

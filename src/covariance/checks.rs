@@ -3,8 +3,8 @@
 use super::basis::{Basis, add, dot, scaled};
 use super::column::Gauge;
 use super::length::{Survey, USABLE};
-use crate::array::Array;
 use crate::probe::{CLEAR, SEVERAL};
+use crate::vector::array::Array;
 
 /// How far the costs differ from the gradient along a blend of all the steps, unless they contradict
 /// it. A gradient by differences can be smooth and yet wrong.

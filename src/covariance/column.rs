@@ -1,8 +1,8 @@
 //! Measures one column of `SᵀHS`, for steps `S`: at three lengths, extrapolated to none.
 
 use super::basis::dot;
-use crate::array::Array;
 use crate::probe::{SEVERAL, Site};
+use crate::vector::array::Array;
 
 /// The lengths, in steps. They are whole quarters, so that rounding moves none of their points, and
 /// no one doubles another, for such probes round alike and hide their noise.

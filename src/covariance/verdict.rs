@@ -27,7 +27,7 @@ macro_rules! refuse {
 }
 
 /// The covariance at `site`, whose cost is `misfit` without the penalty, after the run's `fall`.
-pub(super) fn estimate(
+pub(crate) fn estimate(
     mut site: Site,
     kind: CostKind,
     [misfit, fall]: [f64; 2],

@@ -1,6 +1,7 @@
 //! The user's problem as the method sees it: penalised, with a reduced gradient, and with every
 //! call checked and charged to a budget.
 
+pub(crate) mod domain;
 mod source;
 
 use std::borrow::Cow;
@@ -9,7 +10,7 @@ use std::ops::IndexMut;
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, Problem};
 
 use crate::differences::Axes;
-use crate::domain::Domain;
+use crate::objective::domain::Domain;
 use crate::vector::{self, Vector, narrow, wide};
 #[cfg(feature = "rayon")]
 pub use source::InParallel;

@@ -1,7 +1,7 @@
 //! One probe: how the slope changes along a step, on each side of the point.
 
 use super::{CLEAR, Site};
-use crate::array::Array;
+use crate::vector::array::Array;
 
 /// A gradient is taken this share of the step behind, for equal probes round alike and hide their
 /// noise.

@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 
-use argmin::core::{ArgminFloat, CostFunction, Error, Problem};
+use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use super::{Setting, Site};
-use crate::array::Array;
 use crate::differences::{Axes, Precision};
-use crate::domain::Values;
+use crate::objective::domain::Values;
 use crate::objective::{CALLS_PER_POINT, Indexing, Objective};
+use crate::rule::Preconditioning;
+use crate::vector::array::Array;
 use crate::vector::{self, Vector, narrow, wide};
 
 /// The run had no reason to go where a probe goes, so an error there only means "outside the
@@ -25,10 +26,6 @@ pub(crate) trait Landscape {
     /// The run's calls so far, and whether one has been refused.
     fn calls(&self) -> (u64, bool);
 }
-
-/// Applies a problem's preconditioner at a point to a vector. Users cannot name this type.
-#[derive(Debug)]
-pub struct Preconditioning<O, P>(pub(crate) fn(&mut Problem<O>, &P, &P) -> Result<P, Error>);
 
 /// The landscape of an objective, around the point `x`.
 pub(crate) struct Posed<'a, 'o, O, P> {

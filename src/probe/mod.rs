@@ -10,11 +10,11 @@ mod scales;
 mod site;
 mod sizes;
 
-use crate::array::Array;
 pub(crate) use crate::differences::CLEAR;
 use crate::differences::Precision;
+use crate::vector::array::Array;
 pub(crate) use answer::{Answer, BEHIND, Direction};
-pub(crate) use landscape::{Landscape, Posed, Preconditioning};
+pub(crate) use landscape::{Landscape, Posed};
 pub(crate) use site::Site;
 
 /// A ratio too small to prove anything, but too large to be chance.

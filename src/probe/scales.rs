@@ -2,7 +2,7 @@
 //! lengths that the problem's answers have set.
 
 use super::{CLEAR, Site};
-use crate::array::Array;
+use crate::vector::array::Array;
 
 impl Site<'_> {
     /// The way from the start. A run that does not know its start is taken to have left the origin.

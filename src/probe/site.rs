@@ -1,8 +1,8 @@
 //! A point, the bounds around it, and the calls that look there.
 
 use super::{CLEAR, Landscape, Setting};
-use crate::array::Array;
 use crate::differences::Line;
+use crate::vector::array::Array;
 
 /// A cost is a sum, and carries about this many rounding errors.
 const ROUNDINGS: f64 = 16.0;

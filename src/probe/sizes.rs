@@ -4,8 +4,8 @@
 //! the works equal take the variables' units out of everything that follows.
 
 use super::{CLEAR, SEVERAL, Site, TRIES};
-use crate::array::Array;
 use crate::differences::{Axes, Stencil};
+use crate::vector::array::Array;
 
 impl Site<'_> {
     /// Sets the sizes, the work and the noise. Fails if even the shortest probe finds no slope.

@@ -1,28 +1,30 @@
 //! Step rules: from gradients to a proposed step. Nothing here knows the search or argmin's state.
 
 mod conjugate_gradients;
+mod direction;
+pub(crate) mod gradient_step;
 mod heavy_ball;
 pub mod hessian;
 pub(crate) mod lbfgs;
 mod newton;
 mod preconditioner;
 pub(crate) mod scaling;
+pub(crate) mod secant;
 mod self_tuning;
 
 use std::borrow::Cow;
 
 use argmin::core::{Error, Problem};
 
-use crate::domain::Domain;
-use crate::probe::Preconditioning;
-use crate::search::Direction;
-use crate::secant::Secant;
-use crate::stop::Stop;
+use crate::objective::domain::Domain;
+pub(crate) use direction::Direction;
 pub use heavy_ball::{HeavyBall, Momentum};
 pub use lbfgs::Lbfgs;
 pub use newton::{NegativeCurvature, Newton};
+pub(crate) use preconditioner::Preconditioning;
 pub use preconditioner::{Preconditioned, Preconditioner};
 use scaling::Scaling;
+use secant::Secant;
 pub use self_tuning::SelfTuning;
 
 /// Proposes the step `s` at which a curve ends, for a problem `O` with parameters `P` of
@@ -153,8 +155,8 @@ pub(crate) enum Form<'a, P: Clone> {
     Foreign(Cow<'a, P>),
     /// `s − d`, for the tangent `d = −tangent_length·g`.
     Bend { tangent_length: f64, bend: P },
-    /// No step: the run ends.
-    End(Box<Stop>),
+    /// No step: the run ends, for the preconditioner has the fault that this describes.
+    BadPreconditioner(String),
 }
 
 impl<'a, P: Clone> Form<'a, P> {

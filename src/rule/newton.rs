@@ -5,12 +5,12 @@ use std::marker::PhantomData;
 
 use argmin::core::{ArgminFloat, Error, Problem};
 
+use super::Preconditioning;
 use super::conjugate_gradients::{Solve, System};
 use super::hessian::Source;
 use super::preconditioner::{Halt, or_end, precondition, solve};
 use super::{Form, Iterate, Preconditioned, Preconditioner, Step, StepRule};
 use crate::objective::counted_by_argmin;
-use crate::probe::Preconditioning;
 use crate::vector::{self, Vector};
 
 /// Far from a minimum, products that cost evaluations buy no more accuracy than this.

@@ -3,7 +3,6 @@
 use argmin::core::{ArgminFloat, Error, Problem};
 
 use super::{Form, Iterate, Step};
-use crate::stop::{Outcome, Stop};
 use crate::vector::{self, Vector};
 
 /// A problem that knows a matrix `M` which is like its Hessian, and cheap to solve with.
@@ -46,6 +45,10 @@ pub trait Preconditioner {
 #[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub struct Preconditioned<R>(pub(crate) R);
 
+/// Applies a problem's preconditioner at a point to a vector. Users cannot name this type.
+#[derive(Debug)]
+pub struct Preconditioning<O, P>(pub(crate) fn(&mut Problem<O>, &P, &P) -> Result<P, Error>);
+
 /// `M⁻¹v` at `x`, as the problem gives it.
 pub(super) fn solve<O: Preconditioner<Param = P>, P>(
     problem: &mut Problem<O>,
@@ -59,8 +62,8 @@ pub(super) fn solve<O: Preconditioner<Param = P>, P>(
 pub(super) enum Halt {
     /// The problem's own error, which is passed on.
     Error(Error),
-    /// The run ends, with its best point.
-    End(Stop),
+    /// The preconditioner has this fault. The run ends, with its best point.
+    Fault(String),
 }
 
 impl From<Error> for Halt {
@@ -75,7 +78,7 @@ pub(super) fn or_end<'a, P: Clone>(
 ) -> Result<Step<'a, P>, Error> {
     propose().or_else(|halt| match halt {
         Halt::Error(error) => Err(error),
-        Halt::End(stop) => Ok(Form::End(Box::new(stop)).step()),
+        Halt::Fault(fault) => Ok(Form::BadPreconditioner(fault).step()),
     })
 }
 
@@ -97,14 +100,12 @@ where
         return Ok(unit);
     }
 
-    let fault =
-        |measured: std::fmt::Arguments| Halt::End(Stop::new(Outcome::BadPreconditioner, measured));
     let result = solve(problem, at.param, &unit)?;
     let mut result = vector::admit("its result", result, (at.param, at.dimension))
-        .map_err(|error| fault(format_args!("{error}")))?;
+        .map_err(|error| Halt::Fault(error.to_string()))?;
     let (product, norm) = vector::dot_and_norm(&unit, &result);
     if !(product > 0.0 && norm.is_finite()) {
-        return Err(fault(format_args!(
+        return Err(Halt::Fault(format!(
             "a unit vector v has vᵀM⁻¹v = {product:.2e}"
         )));
     }

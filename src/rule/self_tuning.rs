@@ -2,10 +2,10 @@
 
 use argmin::core::{ArgminFloat, Error, Problem};
 
+use super::Preconditioning;
 use super::preconditioner::{first_step, or_end, precondition, solve};
 use super::{Iterate, Preconditioned, Preconditioner, Step, StepRule};
-use crate::probe::Preconditioning;
-use crate::secant::Secant;
+use crate::rule::secant::Secant;
 use crate::vector::{self, Vector, dot};
 
 /// The curvature along `g` is taken as this many times `yᵀy / pᵀy`. Anything above 1 makes the

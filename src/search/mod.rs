@@ -4,6 +4,7 @@
 mod armijo;
 mod costs;
 mod path;
+pub(crate) mod safeguard;
 mod trials;
 mod tuned;
 
@@ -12,9 +13,10 @@ use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, Problem};
 use crate::curve::{Curve, CurveFamily};
 use crate::error::{Range, invalid};
 use crate::objective::Objective;
+use crate::rule::Direction;
 use crate::vector::{self, Operand, Vector, narrow, wide};
 pub(crate) use costs::Costs;
-pub(crate) use path::{Direction, Effort, Path, Position};
+pub(crate) use path::{Effort, Path, Position};
 pub(crate) use trials::{Trial, Trials};
 use tuned::Tuned;
 

@@ -4,8 +4,9 @@ use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use super::iteration::Iteration;
 use super::state::{self, current};
-use crate::probe::{Posed, Preconditioning, Setting};
-use crate::secant::Secant;
+use crate::probe::{Posed, Setting};
+use crate::rule::Preconditioning;
+use crate::rule::secant::Secant;
 use crate::stop::{self, Case, Decision, Outcome, Stop};
 use crate::vector::{self, Operation, Vector};
 

@@ -7,11 +7,12 @@ use super::run::Run;
 use super::state::{self, Report, State, current};
 use crate::curve::CurveFamily;
 use crate::objective::{CALLS_PER_POINT, Objective};
+use crate::rule::gradient_step::first_scale;
+use crate::rule::secant::Secant;
 use crate::rule::{Form, Step, StepRule, scaling};
-use crate::safeguard::{self, first_scale};
+use crate::search::safeguard;
 use crate::search::{Trial, Trials};
-use crate::secant::Secant;
-use crate::stop::Stop;
+use crate::stop::{Outcome, Stop};
 use crate::vector::{self, Vector, narrow, wide};
 
 /// From a point whose gradient is not finite, the solver shortens the step to this share.
@@ -61,8 +62,11 @@ where
             .run
             .iterate(&self.objective, self.state, self.settings)?;
         let mut step = self.objective.lend(|problem| rule.propose(problem, &at))?;
-        if let Form::End(stop) = step.form {
-            return Ok(Some(*stop));
+        if let Form::BadPreconditioner(fault) = &step.form {
+            return Ok(Some(Stop::new(
+                Outcome::BadPreconditioner,
+                format_args!("{fault}"),
+            )));
         }
         let is_overruled =
             self.run.gradient_step.is_due() && self.settings.search.demands_progress();

@@ -5,6 +5,7 @@ mod ending;
 mod iteration;
 mod protocol;
 pub(crate) mod run;
+mod standard_errors;
 mod state;
 
 use std::marker::PhantomData;
@@ -12,17 +13,20 @@ use std::marker::PhantomData;
 use argmin::core::{ArgminFloat, Error};
 
 use crate::curve::Parabola;
-use crate::domain::PerVariable;
-use crate::domain::settings::{Holder, Uniform, admit_bounds, admit_uniform_bounds, admit_weights};
 use crate::error::{Range, invalid};
 #[cfg(feature = "rayon")]
 use crate::objective::InParallel;
+use crate::objective::domain::PerVariable;
+use crate::objective::domain::settings::{
+    Holder, Uniform, admit_bounds, admit_uniform_bounds, admit_weights,
+};
 use crate::objective::{CALLS_PER_POINT, WithoutGradient};
 use crate::rule::{HeavyBall, Lbfgs, Preconditioned, SelfTuning};
 use crate::search::CurveSearch;
 use crate::stop::{Outcome, Stop, Tolerances};
 use crate::vector::{Vector, wide};
 use run::Run;
+pub use standard_errors::EstimateCovariance;
 
 /// A descent method that takes the steps of a rule `R` and makes them globally convergent by a
 /// search along curves of a family `C`. `B` is [`PerVariable`] if each variable has bounds or an L1

@@ -3,8 +3,8 @@
 use argmin::core::ArgminFloat;
 
 use super::{Outcome, Stop};
-use crate::domain::Domain;
-use crate::secant::Secant;
+use crate::objective::domain::Domain;
+use crate::rule::secant::Secant;
 use crate::vector::{self, Vector, epsilon, wide};
 
 /// A step this many times longer than the start point has left every sensible range, and so has a

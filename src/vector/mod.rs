@@ -3,6 +3,7 @@
 //! Scalars are `f64` whatever the vectors hold, so `f32` problems lose no range in them.
 
 mod arithmetic;
+pub(crate) mod array;
 pub(crate) mod elementwise;
 mod norms;
 pub(crate) mod simd;

@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 
 use super::simd::sweep;
 use super::*;
-use crate::secant::{self, Secant};
+use crate::rule::secant::{self, Secant};
 
 /// Up to one past three windows of the wider SIMD width, 16.
 const LENGTHS: std::ops::RangeInclusive<usize> = 1..=49;

@@ -12,11 +12,11 @@ use std::borrow::Cow;
 
 use argmin::core::{ArgminFloat, Error, Problem};
 
+use super::Preconditioning;
 use super::preconditioner::{first_step, or_end, precondition, solve};
 use super::{Form, Iterate, Preconditioned, Preconditioner, Step, StepRule};
 use crate::error::invalid;
-use crate::probe::Preconditioning;
-use crate::secant::Secant;
+use crate::rule::secant::Secant;
 use crate::vector::simd::precompiled;
 use crate::vector::storage::{slice, slice_mut};
 use crate::vector::{self, Vector};

@@ -3,8 +3,8 @@
 
 use super::Examination;
 use super::lengthen::Shape;
-use crate::array::Array;
 use crate::probe::{CLEAR, Direction};
+use crate::vector::array::Array;
 
 /// So few variables get a direction each.
 pub(crate) const FEW: usize = 12;

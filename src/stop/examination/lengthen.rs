@@ -1,8 +1,8 @@
 //! The one idea: lengthen a probe until the problem answers alike on both sides.
 
 use super::Examination;
-use crate::array::Array;
 use crate::probe::{Answer, BEHIND, CLEAR, SEVERAL, TRIES};
+use crate::vector::array::Array;
 
 /// What a direction proved to be.
 pub(super) enum Shape {

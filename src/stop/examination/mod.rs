@@ -14,8 +14,8 @@ mod stall;
 mod verdict;
 
 use super::{Outcome, Schedule, Stop};
-use crate::array::Array;
 use crate::probe::{CLEAR, Direction, Site};
+use crate::vector::array::Array;
 pub(crate) use case::Case;
 pub(crate) use directions::FEW;
 use directions::Flat;

@@ -1,8 +1,8 @@
 //! Newton's step along the measured directions, within the bounds.
 
 use super::Examination;
-use crate::array::Array;
 use crate::probe::{CLEAR, SEVERAL, TRIES};
+use crate::vector::array::Array;
 
 /// Newton's step covers a third of the way to the minimum of `x⁴`.
 const STRETCH: f64 = 3.0;

@@ -5,8 +5,8 @@
 
 use super::Examination;
 use super::directions::FEW;
-use crate::array::Array;
 use crate::probe::{CLEAR, SEVERAL, TRIES};
+use crate::vector::array::Array;
 
 /// A hinge rises as a power of the distance from its foot, and at most as this one. An exponential
 /// rises more abruptly than any.

@@ -2,8 +2,8 @@
 
 use super::Examination;
 use super::directions::FEW;
-use crate::array::Array;
 use crate::probe::{CLEAR, SEVERAL, Site};
+use crate::vector::array::Array;
 
 /// A level valley is followed this share of the way to the origin, where a cost may not exist.
 const SLIDE: f64 = 0.99;

@@ -14,8 +14,8 @@ use argmin::core::{
 
 use crate::error::{Range, missing};
 use crate::objective::Objective;
+use crate::rule::secant::Secant;
 use crate::search::{Costs, CurveSearch};
-use crate::secant::Secant;
 use crate::vector::{self, Vector, narrow, wide};
 use descent::Descent;
 

@@ -4,7 +4,7 @@
 use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use super::descent::{Descent, End};
-use crate::secant::Secant;
+use crate::rule::secant::Secant;
 use crate::vector::{self, Vector};
 
 /// Wolfe's `c₂`, at its usual value: the slope must flatten to this share of what it was.

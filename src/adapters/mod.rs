@@ -1,9 +1,10 @@
-//! Adapters and checks for the user's problem. They work with any argmin solver.
+//! What serves any argmin solver: adapters and a check for the user's problem, and a line search.
 
 mod cost_and_gradient;
 mod cost_only;
 mod finite_differences;
 mod gradient_check;
+mod line_search;
 
 pub use cost_and_gradient::CostAndGradient;
 pub use cost_only::CostOnly;
@@ -11,3 +12,4 @@ pub use finite_differences::FiniteDifferences;
 #[cfg(feature = "rayon")]
 pub use finite_differences::ParallelDifferences;
 pub use gradient_check::{GradientCheck, GradientMismatch, check_gradient};
+pub use line_search::CurveLineSearch;

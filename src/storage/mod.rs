@@ -3,6 +3,7 @@
 //! `layout.rs` is the format. The other files convert between it and the live types, which are
 //! therefore free to change. Settings from a file go through the builders, and get their checks.
 
+mod checkpoint;
 mod layout;
 mod rules;
 mod solver;
@@ -10,6 +11,7 @@ mod solver;
 use argmin::core::Error;
 
 use crate::error::invalid;
+pub use checkpoint::AtomicCheckpoint;
 
 /// Implements serde's traits for a live type through its layout, given `write(&live) -> layout` and
 /// `read(layout) -> Result<live>`. The type's parameters are those stored, then the others.

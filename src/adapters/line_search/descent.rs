@@ -4,10 +4,10 @@ use argmin::core::{ArgminError, ArgminFloat, CostFunction, Error};
 
 use crate::curve::Parabola;
 use crate::objective::Objective;
+use crate::rule::secant::Secant;
 use crate::rule::{Iterate, Step};
-use crate::safeguard;
+use crate::search::safeguard;
 use crate::search::{Costs, CurveSearch, Trial, Trials};
-use crate::secant::Secant;
 use crate::vector::{self, Vector};
 
 /// Where a search ended.

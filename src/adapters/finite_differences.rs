@@ -1,8 +1,8 @@
 //! A gradient for a problem that has only a cost.
 
 use crate::differences::{self, Job, Line, Precision, Sweep};
-use crate::domain::settings::check_interval;
 use crate::error::invalid;
+use crate::objective::domain::settings::check_interval;
 use crate::rule::Preconditioner;
 use crate::vector::{narrow, wide};
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};

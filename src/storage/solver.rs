@@ -5,12 +5,12 @@ use serde::Deserialize;
 use serde::de::value::{self, UnitDeserializer};
 
 use super::{layout, require, stored_by};
+use crate::adapters::CurveLineSearch;
 use crate::differences::{Axes, Stencil};
-use crate::domain::PerVariable;
-use crate::line_search::CurveLineSearch;
-use crate::safeguard::GradientStep;
+use crate::objective::domain::PerVariable;
+use crate::rule::gradient_step::GradientStep;
+use crate::rule::secant::Secant;
 use crate::search::{Costs, CurveSearch, Method};
-use crate::secant::Secant;
 use crate::solver::run::Run;
 use crate::solver::{CurveDescent, Settings};
 use crate::stop::{Schedule, Start, Stop, Tolerances, Watchdog, creeping};
