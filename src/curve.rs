@@ -3,7 +3,7 @@
 use argmin::core::{ArgminFloat, Error};
 
 use crate::error::invalid;
-use crate::vector::{self, Operand, Vector};
+use crate::vector::{self, Term, Vector};
 
 /// A family of curves `γ(t) = x + a(t)·d + b(t)·s` from a point `x` to `x + s`, where `d` is a
 /// downhill tangent and `s` the proposed step.
@@ -114,7 +114,7 @@ pub struct Curve<'a, P, C = Parabola> {
     pub(crate) family: &'a C,
     pub(crate) origin: &'a P,
     /// Two vectors span the curve's plane, so that neither `d` nor `s` has to be stored.
-    pub(crate) basis: (&'a P, Operand<'a, P>),
+    pub(crate) basis: (&'a P, Term<'a, P>),
     /// The coordinates of `d` in that basis.
     pub(crate) tangent: [f64; 2],
     /// The coordinates of `s` in that basis.
@@ -137,7 +137,7 @@ impl<'a, P, C: CurveFamily> Curve<'a, P, C> {
         Ok(Self {
             family,
             origin,
-            basis: (tangent, Operand::Stored(step)),
+            basis: (tangent, Term::Stored(step)),
             tangent: [1.0, 0.0],
             step: [0.0, 1.0],
         })

@@ -1,9 +1,10 @@
 //! A gradient for a problem that has only a cost.
 
-use crate::differences::{self, Job, Line, Precision, Sweep};
+use crate::differences::{self, Job, Line, Sweep};
 use crate::error::invalid;
 use crate::objective::domain::settings::check_interval;
 use crate::rule::Preconditioner;
+use crate::vector::Precision;
 use crate::vector::{narrow, wide};
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 use std::ops::{Index, IndexMut};

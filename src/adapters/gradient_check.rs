@@ -1,7 +1,8 @@
 //! Comparing a problem's gradient with differences of its cost.
 
-use crate::differences::{self, Job, Line, Precision};
+use crate::differences::{self, Job, Line};
 use crate::error::invalid;
+use crate::vector::Precision;
 use crate::vector::wide;
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 use std::fmt;

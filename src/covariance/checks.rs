@@ -15,7 +15,7 @@ pub(super) fn bias(gauge: &mut Gauge, survey: &Survey) -> Option<f64> {
     }
     let (mut blend, mut curvature) = (vec![0.0; count], 0.0);
     let shares = Array::Dense(blend.clone()).irregular(0) / (count as f64).sqrt();
-    let shares = shares.elements();
+    let shares = shares.elements().unwrap_or_default();
     for (j, column) in survey.columns.iter().enumerate() {
         add(&mut blend, shares[j], &column.step);
         let row = 2.0 * dot(&column.entries, shares) - shares[j] * column.entries[j];
@@ -62,7 +62,14 @@ pub(super) fn drifts(gauge: &mut Gauge, survey: &Survey) -> Vec<f64> {
 
 fn drifts_to(gauge: &mut Gauge, survey: &Survey, point: Array) -> Vec<f64> {
     let (round, site) = (gauge.site.setting.precision.round, &mut gauge.site);
-    site.x = Array::Dense(point.elements().iter().map(|&x| round(x)).collect());
+    site.x = Array::Dense(
+        point
+            .elements()
+            .unwrap_or_default()
+            .iter()
+            .map(|&x| round(x))
+            .collect(),
+    );
     site.cost = site.cost_at(site.x.clone());
     let (mut columns, mut there) = (Vec::new(), Basis::default());
     for here in &survey.columns {

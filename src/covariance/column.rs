@@ -34,7 +34,10 @@ impl Gauge<'_> {
     /// Measures `step` at the longest length only.
     pub fn glance(&mut self, step: &[f64], earlier: &[Column]) -> Column {
         // A step that the point's floats hold exactly does not care how far away the origin is.
-        let (x, round) = (self.site.x.elements(), self.site.setting.precision.round);
+        let (x, round) = (
+            self.site.x.elements().unwrap_or_default(),
+            self.site.setting.precision.round,
+        );
         let exact = |(step, &i): (&f64, &usize)| {
             4.0 * (round(x[i].abs() + 0.25 * step.abs()) - x[i].abs()).copysign(*step)
         };
@@ -104,7 +107,7 @@ impl Gauge<'_> {
 
     /// The least noise that a cost can have.
     pub fn grain(&self) -> f64 {
-        self.site.epsilon() * self.site.cost.abs()
+        self.site.setting.precision.rounding(self.site.cost, 0.0)
     }
 
     /// A step in all the variables.
@@ -116,7 +119,10 @@ impl Gauge<'_> {
 
     /// The elements of the free variables.
     pub fn gather(&self, all: &Array) -> Vec<f64> {
-        self.free.iter().map(|&i| all.elements()[i]).collect()
+        self.free
+            .iter()
+            .map(|&i| all.elements().unwrap_or_default()[i])
+            .collect()
     }
 }
 

@@ -112,7 +112,7 @@ impl Survey {
     /// Conjugates and resizes a step along variable `j` until it does about this `work`.
     fn shape(&mut self, gauge: &mut Gauge, j: usize, work: f64) -> Result<Vec<f64>, Vec<f64>> {
         let (mut step, mut leap) = (vec![0.0; j + 1], gauge.site.leap());
-        let size = gauge.site.size.elements()[gauge.free[j]];
+        let size = gauge.site.size.elements().unwrap_or_default()[gauge.free[j]];
         step[j] = size * (work / gauge.site.work).sqrt().min(leap) / SEVERAL;
         for _ in 0..TRIES {
             let column = gauge.glance(&step, &self.columns);

@@ -32,12 +32,16 @@ pub(crate) fn estimate(
     kind: CostKind,
     [misfit, fall]: [f64; 2],
 ) -> Result<Covariance, Error> {
-    let (x, by_costs) = (site.x.elements().to_vec(), !site.has_gradient());
-    if site.slope.elements().len() != x.len() || site.measure_sizes().is_none() {
+    let (x, by_costs) = (
+        site.x.elements().unwrap_or_default().to_vec(),
+        !site.has_gradient(),
+    );
+    if site.slope.elements().unwrap_or_default().len() != x.len() || site.measure_sizes().is_none()
+    {
         refuse! {"the cost or its gradient is not finite beside the best point. If that is on the \
         edge of the domain, give the solver that edge as a bound"}
     }
-    let sizes = site.size.elements();
+    let sizes = site.size.elements().unwrap_or_default();
     let free: Vec<_> = (0..x.len()).filter(|&i| sizes[i] > 0.0).collect();
     let (count, most) = (free.len(), MAX_VARIABLES[usize::from(!by_costs)]);
     if count > most {

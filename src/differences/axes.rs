@@ -1,7 +1,7 @@
 //! What a run without a gradient remembers of its cost: the noise, and each variable's curvature.
 
-use super::noise::jitter;
-use super::{Answer, Line, Precision, Stencil};
+use super::{Answer, Line, Stencil};
+use crate::vector::{Precision, jitter};
 
 /// The least noise of a cost, in roundings of it.
 const ROUNDINGS: f64 = 4.0;
@@ -66,15 +66,15 @@ impl Axes {
     /// What was measured is taken to fall as the cost's square root, as the rounding of a sum of
     /// squares does. If it does not, the run soon stops, and measures it again.
     pub fn predict_noise(&mut self, site: &Site) {
-        let (size, epsilon) = (site.cost.abs(), site.precision.epsilon);
+        let size = site.cost.abs();
         // How far the cost would rise if each variable moved by its own size.
         let rise =
             |(stencil, x): (&Stencil, &f64)| stencil.width().map(|width| (x / width).powi(2));
-        let span: f64 = self.stencils.iter().zip(&site.x).filter_map(rise).sum();
-        let rounding = ROUNDINGS * epsilon * (size + epsilon * span);
+        let stiffness: f64 = self.stencils.iter().zip(&site.x).filter_map(rise).sum();
+        let rounding = ROUNDINGS * site.precision.rounding(size, stiffness);
         let measured = self.measured[0] * (size / self.measured[1]).min(1.0).sqrt();
         self.noise = (rounding.max(measured)).clamp(site.precision.smallest, f64::MAX);
-        self.aim = site.precision.aim_within((size + span) / self.noise);
+        self.aim = site.precision.aim_within((size + stiffness) / self.noise);
     }
 
     /// Measures the noise on a line that moves each variable by about a forward difference's step.

@@ -10,34 +10,14 @@ mod noise;
 mod slope;
 mod stencil;
 
-use argmin::core::ArgminFloat;
-
-use crate::vector::{epsilon, narrow, smallest, wide};
+use crate::vector::Precision;
 pub(crate) use axes::{Axes, Scheme, Site};
 #[cfg(feature = "rayon")]
 pub(crate) use calls::in_parallel;
 pub(crate) use calls::{Job, Sweep, in_turn};
 pub(crate) use stencil::{Answer, CLEAR, Stencil};
 
-/// The floats that the problem computes in.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Precision {
-    pub epsilon: f64,
-    /// The smallest magnitude that keeps all its digits.
-    pub smallest: f64,
-    /// The nearest of them.
-    pub round: fn(f64) -> f64,
-}
-
 impl Precision {
-    pub fn of<F: ArgminFloat>() -> Self {
-        Self {
-            epsilon: epsilon::<F>(),
-            smallest: smallest::<F>(),
-            round: |x| wide(narrow::<F>(x)),
-        }
-    }
-
     /// The magnitude of a variable, or a guess of 1 if it has none.
     fn size(self, x: f64) -> f64 {
         if x.abs() > self.smallest {
@@ -125,9 +105,11 @@ impl<'a> Line<'a> {
     /// it more than ε of them, and shows as zeros at the end of every mantissa. A cost may be round
     /// by design, though, so at most half its digits count as lost.
     fn rounding(&self, change: f64) -> f64 {
-        let (size, epsilon) = (self.cost.abs() + change, self.precision.epsilon);
-        let least = (epsilon * size).max(self.precision.smallest);
-        self.grain.max(least).min(least / epsilon.sqrt())
+        let precision = self.precision;
+        let least = precision
+            .rounding(self.cost.abs() + change, 0.0)
+            .max(precision.smallest);
+        self.grain.max(least).min(least / precision.epsilon.sqrt())
     }
 }
 

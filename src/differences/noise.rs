@@ -2,6 +2,7 @@
 
 use super::Line;
 use super::stencil::{CLEAR, MAX_RESIZINGS};
+use crate::vector::jitter;
 
 /// The costs of one measurement. Five third differences of noise nearly always change sign.
 const SAMPLES: usize = 8;
@@ -79,9 +80,4 @@ fn third_difference(samples: &[(f64, f64)]) -> f64 {
         (sum, norm) = (sum + weight * change, weight.hypot(norm));
     }
     sum / norm
-}
-
-/// An irregular number within ±⅓, which is the same in every run.
-pub(super) fn jitter(index: usize) -> f64 {
-    ((index + 2) as f64).powf(2.5).sin() / 3.0
 }

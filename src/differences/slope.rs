@@ -63,7 +63,7 @@ impl Line<'_> {
         }
         // A rise within the cost's last bit is no evidence of a slope, and a solver would chase it.
         let slope = stencil.slope - weight * error;
-        let is_felt = slope.abs() * stencil.length > self.precision.epsilon * self.cost.abs();
+        let is_felt = slope.abs() * stencil.length > self.precision.rounding(self.cost, 0.0);
         if is_felt { slope } else { 0.0 }
     }
 
@@ -78,7 +78,7 @@ impl Line<'_> {
             noise => noise,
         };
         let noise =
-            (noise.max(self.precision.epsilon * self.cost.abs())).max(self.precision.smallest);
+            (noise.max(self.precision.rounding(self.cost, 0.0))).max(self.precision.smallest);
         if !self.is_too_short(&stencil, noise) {
             // The correction below affords a longer stencil, so this one shrinks less far.
             self.aim *= CLEAR;

@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Line, Precision};
+use super::Line;
+use crate::vector::Precision;
 
 /// The shares of the aim that a stencil settles for: so wide that a remembered length mostly serves.
 const FIRM: RangeInclusive<f64> = 0.1..=100.0;
@@ -27,7 +28,7 @@ impl Precision {
     /// The same for a cost whose shape spans only `range` times its noise. At the cube root of that,
     /// a slope has as much error from the shape as from the noise.
     pub(super) fn aim_within(self, range: f64) -> f64 {
-        let aim = self.epsilon.powf(-0.25).min(range.cbrt());
+        let aim = self.quarter_digits().min(range.cbrt());
         // Even the least firm stencil must be clear of the noise.
         aim.max(CLEAR / FIRM.start())
     }

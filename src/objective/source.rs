@@ -5,7 +5,8 @@ use std::ops::IndexMut;
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
 use super::{Objective, by_index};
-use crate::differences::{self, Axes, Job, Precision, Scheme, Site, Stencil, Sweep};
+use crate::differences::{self, Axes, Job, Scheme, Site, Stencil, Sweep};
+use crate::vector::Precision;
 use crate::vector::{self, Vector, wide};
 
 /// Marks a [`CurveDescent`](crate::CurveDescent) that runs

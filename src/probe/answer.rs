@@ -173,7 +173,7 @@ impl Site<'_> {
     /// `H·step`, from the gradient `by` steps away. Beyond a bound it is carried on in a line.
     pub fn product(&mut self, step: &Array, by: f64, may_mirror: bool) -> Option<Array> {
         let inside = self.moved(&self.x, by, step);
-        let excess = Some(self.x.clone().plus(by, step) - &inside).filter(|it| it.largest() > 0.0);
+        let excess = Some(self.x.clone().plus(by, step) - &inside).filter(|it| it.max_norm() > 0.0);
         let further = excess.map(|excess| self.moved(&inside, -1.0, &excess));
         let Some(mut slope) = self.slope_at(inside) else {
             return may_mirror.then(|| self.product(step, -0.5 * by, false))?;
@@ -197,7 +197,7 @@ impl Site<'_> {
         if rise.is_nan() && may_mirror {
             (inside, excess, rise) = (from.clone(), step, 0.0);
         }
-        if excess.largest() == 0.0 {
+        if excess.max_norm() == 0.0 {
             return rise;
         }
         let [near, far] =

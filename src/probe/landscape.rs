@@ -5,10 +5,11 @@ use std::borrow::Cow;
 use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use super::{Setting, Site};
-use crate::differences::{Axes, Precision};
+use crate::differences::Axes;
 use crate::objective::domain::Values;
 use crate::objective::{CALLS_PER_POINT, Indexing, Objective};
 use crate::rule::Preconditioning;
+use crate::vector::Precision;
 use crate::vector::array::Array;
 use crate::vector::{self, Vector, narrow, wide};
 
@@ -64,7 +65,7 @@ where
 
     /// The setting of a point with no run behind it.
     pub fn setting(&self) -> Setting<'static> {
-        let (domain, largest) = (self.objective.domain, wide(F::max_value()).min(f64::MAX));
+        let (domain, largest) = (self.objective.domain, crate::vector::largest::<F>());
         let array = |values: &Values<P>| match *values {
             Values::Uniform(value) => {
                 Array::Uniform(wide(narrow::<F>(value.clamp(-largest, largest))))
@@ -118,7 +119,7 @@ where
     pub fn vector<'v>(&self, v: &'v Array) -> Cow<'v, P> {
         let mut vector = v.to_vector(self.x);
         if let Some((_, set)) = self.indexing {
-            (v.elements().iter().enumerate())
+            (v.elements().unwrap_or_default().iter().enumerate())
                 .for_each(|(i, &value)| set(vector.to_mut(), i, value));
         }
         vector

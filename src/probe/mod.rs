@@ -11,7 +11,7 @@ mod site;
 mod sizes;
 
 pub(crate) use crate::differences::CLEAR;
-use crate::differences::Precision;
+use crate::vector::Precision;
 use crate::vector::array::Array;
 pub(crate) use answer::{Answer, BEHIND, Direction};
 pub(crate) use landscape::{Landscape, Posed};

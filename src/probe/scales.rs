@@ -42,18 +42,18 @@ impl Site<'_> {
     pub fn accuracy(&self) -> Array {
         // A variable that has stayed near zero takes the scale of those that have moved, and a large
         // one may only be far from its origin. Neither counts for more than 1.
-        let borrowed = &self.size * self.span().extent(&self.size);
+        let borrowed = &self.size * self.span().length_in(&self.size);
         let scale = borrowed.max(self.x.abs()).min(1.0).max(self.span());
         (scale / self.leap()).max(&self.size)
     }
 
     /// How many such steps make up the scale of the variables, of which the accuracy is a share.
     pub fn lengths_in_scale(&self, step: &Array) -> f64 {
-        self.leap() / step.extent(&self.accuracy())
+        self.leap() / step.length_in(&self.accuracy())
     }
 
     pub fn is_short(&self, step: &Array) -> bool {
-        step.extent(&self.accuracy()) <= 1.0
+        step.length_in(&self.accuracy()) <= 1.0
     }
 
     /// Whether `ray` meets no bound, leaving aside the variables that it barely moves.
@@ -63,6 +63,6 @@ impl Site<'_> {
             .exceeds(0.5 * self.setting.largest)
             .not();
         let shares = ray / self.reach();
-        (&shares * is_closed).largest() <= shares.largest() / CLEAR
+        (&shares * is_closed).max_norm() <= shares.max_norm() / CLEAR
     }
 }

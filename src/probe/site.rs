@@ -111,14 +111,15 @@ impl<'a> Site<'a> {
     /// That gradient in the free variables, if it is finite.
     pub fn slope_at(&mut self, point: Array) -> Option<Array> {
         let slope = self.gradient_at(point)? * self.free();
-        (slope.largest() < 0.5 * self.setting.largest).then_some(slope)
+        (slope.max_norm() < 0.5 * self.setting.largest).then_some(slope)
     }
 
     /// The least error that the cost has: its own rounding, and what that of `x` does to it at a
     /// minimum. Too high a guess would hide a gain, while one too low shows up and is then measured.
     pub fn rounding(&self) -> f64 {
-        let epsilon = self.epsilon();
-        epsilon * (ROUNDINGS * self.cost.abs() + epsilon * self.stiffness)
+        self.setting
+            .precision
+            .rounding(ROUNDINGS * self.cost, self.stiffness)
             + self.setting.precision.smallest
     }
 
@@ -133,12 +134,15 @@ impl<'a> Site<'a> {
     /// Raises the noise to what shows along `direction`, once. Terms that cancel, as in `eˣ − 1 − x`,
     /// have far more of it than the size of the cost tells.
     pub fn measure_noise(&mut self, direction: &Array) {
-        let extent = direction.extent(&self.size);
+        let extent = direction.length_in(&self.size);
         if !extent.is_normal() || std::mem::replace(&mut self.is_noise_measured, true) {
             return;
         }
         let (step, cost) = (direction / extent, self.cost);
-        let (reach, precision) = (step.extent(&self.reach()).recip(), self.setting.precision);
+        let (reach, precision) = (
+            step.length_in(&self.reach()).recip(),
+            self.setting.precision,
+        );
         let mut cost_at = |by| {
             let point = self.moved(&self.x, by, &step);
             self.landscape.cost(&point)

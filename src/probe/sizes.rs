@@ -65,7 +65,7 @@ impl Site<'_> {
         for round in 1..TRIES {
             if self.work == 0.0 {
                 // Near zero the first sizes can be so short that the slopes' rounding is all they see.
-                let work = (self.unpressed(&change) * &self.size).largest();
+                let work = (self.unpressed(&change) * &self.size).max_norm();
                 self.work = if work > 0.0 {
                     work.max(root * self.noise)
                 } else {

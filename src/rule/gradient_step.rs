@@ -7,7 +7,7 @@
 use argmin::core::ArgminFloat;
 
 use super::secant::Secant;
-use crate::vector::{self, Vector};
+use crate::vector::{self, Elementwise, Vector};
 
 /// The first step moves the start point by this share of its size. The search corrects it.
 pub(crate) const FIRST_STEP: f64 = 0.1;
@@ -75,8 +75,8 @@ pub(crate) fn first_scale(at: &Secant) -> f64 {
 /// The variables of the smallest units have the steepest slopes. A step that suits `‖x‖` would throw
 /// them far past their own sizes, often onto a plateau.
 pub(crate) fn longest_first_step<P: Vector<F>, F: ArgminFloat>(x: &P, g: &P) -> f64 {
-    let direction = vector::magnitudes(&vector::unit(g).0);
-    match vector::dot(&vector::magnitudes(x), &direction) {
+    let direction = vector::unit(g).0.magnitude();
+    match vector::dot(&x.magnitude(), &direction) {
         size if size > 0.0 => MAX_FIRST_SHARE * size,
         _ => f64::INFINITY,
     }

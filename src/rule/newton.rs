@@ -146,7 +146,7 @@ fn hidden_descent<O, P: Vector<F>, F: ArgminFloat>(
     let tolerance = vector::epsilon::<F>().sqrt();
     system.solve(
         problem,
-        &vector::irregular(system.at.param, 0),
+        &vector::irregular(system.at.param),
         tolerance,
         calls,
     )

@@ -14,7 +14,7 @@ use crate::curve::{Curve, CurveFamily};
 use crate::error::{Range, invalid};
 use crate::objective::Objective;
 use crate::rule::Direction;
-use crate::vector::{self, Operand, Vector, narrow, wide};
+use crate::vector::{self, Term, Vector, narrow, wide};
 pub(crate) use costs::Costs;
 pub(crate) use path::{Effort, Path, Position};
 pub(crate) use trials::{Trial, Trials};
@@ -164,7 +164,7 @@ impl CurveSearch {
         let (tangent, step) = (curve.basis.0, curve.basis.1.vector());
         let path = Path {
             curve: Curve {
-                basis: (tangent, Operand::Stored(step)),
+                basis: (tangent, Term::Stored(step)),
                 ..*curve
             },
             gradient,

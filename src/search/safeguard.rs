@@ -9,7 +9,7 @@ use argmin::core::{ArgminFloat, Error};
 use super::{Effort, Path};
 use crate::curve::Curve;
 use crate::rule::{Direction, Form, Iterate, Step};
-use crate::vector::{self, Operand, Vector};
+use crate::vector::{self, Term, Vector};
 
 /// The bound on `‖s‖ / (c·‖g‖)`. It leaves room for variables whose units differ by 1e20.
 const MAX_STEP_RATIO: f64 = 1e40;
@@ -22,7 +22,7 @@ pub(crate) fn path<'a, P: Vector<F>, C, F: ArgminFloat>(
     step: &'a Step<P>,
 ) -> Result<Option<Path<'a, P, C>>, Error> {
     // Every step is −α·g + β·v for some vector v.
-    let stored = |v: &'a P| (Operand::Stored(v), Direction::of(v, at.gradient));
+    let stored = |v: &'a P| (Term::Stored(v), Direction::of(v, at.gradient));
     let (alpha, beta, (v, along_v), fixed_tangent) = match &step.form {
         &Form::HeavyBall {
             alpha,
@@ -33,9 +33,9 @@ pub(crate) fn path<'a, P: Vector<F>, C, F: ArgminFloat>(
             let (slope, norm) = (at.secant.final_slope(), at.secant.step_norm);
             let last_step = Direction { slope, norm };
             match downhill.zip(at.scaling.as_ref()) {
-                None => (alpha, beta, (Operand::StepFrom(previous), last_step), None),
+                None => (alpha, beta, (Term::StepFrom(previous), last_step), None),
                 Some((downhill, scaling)) => {
-                    let v = Operand::Scaled([-alpha, beta], scaling.diagonal, previous);
+                    let v = Term::Scaled([-alpha, beta], scaling.diagonal, previous);
                     (
                         0.0,
                         1.0,

@@ -8,7 +8,7 @@ use crate::probe::{Posed, Setting};
 use crate::rule::Preconditioning;
 use crate::rule::secant::Secant;
 use crate::stop::{self, Case, Decision, Outcome, Stop};
-use crate::vector::{self, Operation, Vector};
+use crate::vector::{self, Vector};
 
 impl<O, P, F> Iteration<'_, O, P, F>
 where
@@ -34,7 +34,7 @@ where
             is_stuck,
             may_move: tolerances.needs_confirmation() || self.settings.search.is_tuned(),
         };
-        let stop = match Operation::Product.check(current(self.state)?.0) {
+        let stop = match vector::check_product(current(self.state)?.0) {
             Ok(()) if case.may_move || is_stuck => self.follow_decisions(case, preconditioner)?,
             _ => is_stuck
                 .then(|| Stop::new(Outcome::Stalled, format_args!("no step lowers the cost"))),

@@ -14,7 +14,7 @@ use crate::rule::secant::Secant;
 use crate::search::Costs;
 use crate::stop::{Schedule, Start, Watchdog, creeping};
 use crate::vector::storage::slice;
-use crate::vector::{self, Operation, Vector, epsilon, narrow, wide};
+use crate::vector::{self, Vector, epsilon, narrow, wide};
 
 /// A step is cut to this many times the variables' norm at a point that may be a minimum already,
 /// where a quasi-Newton step divides one rounding error by another. So it is with bounds too, whose
@@ -67,9 +67,9 @@ impl<P> Evaluated<P> {
             return Err(invalid("the start point is empty".into()));
         }
         let mut x = finite("the start point", x)?;
-        Operation::Max.check(&x)?;
+        vector::check_max(&x)?;
         if settings.tolerances.needs_confirmation() || !objective.domain.is_plain() {
-            Operation::Product.check(&x)?;
+            vector::check_product(&x)?;
         }
         objective.domain.check(&x)?;
         objective.domain.clamp(&mut x);

@@ -8,7 +8,7 @@ use super::{layout, require, stored_by};
 use crate::error::Range;
 use crate::rule::lbfgs::History;
 use crate::rule::lbfgs::pair::{Diagonal, Scalars};
-use crate::rule::lbfgs::precision::Precision;
+use crate::rule::lbfgs::precision::FastHistory;
 use crate::rule::lbfgs::sweeps::{Column, Sweeps};
 use crate::rule::lbfgs::two_loop::{Pair, TwoLoop};
 use crate::rule::{HeavyBall, Lbfgs, NegativeCurvature, Newton, SelfTuning};
@@ -79,10 +79,10 @@ fn write_lbfgs<P>(rule: &Lbfgs<P>) -> layout::Lbfgs<&P, &[f64], &[f32]> {
                 last_index: rule.last_index,
                 pairs: match history {
                     History::Generic(pairs) => write_two_loop(pairs),
-                    History::Fast(Precision::Double(pairs)) => {
+                    History::Fast(FastHistory::Double(pairs)) => {
                         layout::Pairs::Double(write_sweeps(pairs))
                     }
-                    History::Fast(Precision::Single(pairs)) => {
+                    History::Fast(FastHistory::Single(pairs)) => {
                         layout::Pairs::Single(write_sweeps(pairs))
                     }
                 },
@@ -110,8 +110,8 @@ fn read_lbfgs<P>(stored: layout::Lbfgs<P, Vec<f64>, Vec<f32>>) -> Result<Lbfgs<P
             diagonal: diagonal.map(read_diagonal),
             ..read_two_loop(pairs)
         }),
-        layout::Pairs::Double(pairs) => History::Fast(Precision::Double(read_sweeps(pairs)?)),
-        layout::Pairs::Single(pairs) => History::Fast(Precision::Single(read_sweeps(pairs)?)),
+        layout::Pairs::Double(pairs) => History::Fast(FastHistory::Double(read_sweeps(pairs)?)),
+        layout::Pairs::Single(pairs) => History::Fast(FastHistory::Single(read_sweeps(pairs)?)),
     });
     Ok(rule)
 }

@@ -6,9 +6,9 @@ use super::simd::{Lanes, Window, precompiled, sweep};
 use super::storage::{slice, slice_mut};
 use super::{Vector, narrow, wide};
 
-/// The last operand of [`combine`].
+/// The last term of [`combine`].
 #[derive(Debug)]
-pub(crate) enum Operand<'a, P: ?Sized> {
+pub(crate) enum Term<'a, P: ?Sized> {
     /// This vector.
     Stored(&'a P),
     /// `x` minus this vector, which saves storing the difference.
@@ -17,26 +17,26 @@ pub(crate) enum Operand<'a, P: ?Sized> {
     Scaled([f64; 2], &'a [f64], &'a P),
 }
 
-impl<'a, P> Operand<'a, P> {
+impl<'a, P> Term<'a, P> {
     pub fn vector(&self) -> &'a P {
         let (Self::Stored(vector) | Self::StepFrom(vector) | Self::Scaled(.., vector)) = *self;
         vector
     }
 
-    pub fn as_slice<F: ArgminFloat>(&self) -> Option<Operand<'a, [F]>>
+    pub fn as_slice<F: ArgminFloat>(&self) -> Option<Term<'a, [F]>>
     where
         P: Vector<F>,
     {
         let data = slice(self.vector())?;
         Some(match *self {
-            Self::Stored(_) => Operand::Stored(data),
-            Self::StepFrom(_) => Operand::StepFrom(data),
-            Self::Scaled(weights, diagonal, _) => Operand::Scaled(weights, diagonal, data),
+            Self::Stored(_) => Term::Stored(data),
+            Self::StepFrom(_) => Term::StepFrom(data),
+            Self::Scaled(weights, diagonal, _) => Term::Scaled(weights, diagonal, data),
         })
     }
 }
 
-impl<F: ArgminFloat> Operand<'_, [F]> {
+impl<F: ArgminFloat> Term<'_, [F]> {
     /// Its elements in a window, given those of `x` and `u`.
     #[inline(always)]
     pub fn load<const W: usize>(&self, at: Window<W>, x: Lanes<W>, u: Lanes<W>) -> Lanes<W> {
@@ -54,7 +54,7 @@ pub(crate) fn combine<P: Vector<F>, F: ArgminFloat>(
     out: &mut P,
     x: &P,
     (a, u): (f64, &P),
-    (b, v): (f64, &Operand<P>),
+    (b, v): (f64, &Term<P>),
 ) {
     if let (Some(out), Some(x), Some(u), Some(v)) = (
         slice_mut::<P, F>(out),
@@ -63,7 +63,7 @@ pub(crate) fn combine<P: Vector<F>, F: ArgminFloat>(
         v.as_slice(),
     ) {
         return precompiled!(
-            |out: &mut [F], x: &[F], a: f64, u: &[F], b: f64, v: Operand<[F]>| {
+            |out: &mut [F], x: &[F], a: f64, u: &[F], b: f64, v: Term<[F]>| {
                 sweep!(at in 0..out.len(), by 16, {
                     let (x, u) = (at.load(x), at.load(u));
                     at.store(out, x + (u * a + v.load(at, x, u) * b));
@@ -73,8 +73,8 @@ pub(crate) fn combine<P: Vector<F>, F: ArgminFloat>(
     }
     let step = match *v {
         _ if b == 0.0 => scaled(a, u),
-        Operand::Stored(v) if a == 0.0 => scaled(b, v),
-        Operand::Stored(v) => scaled(a, u).add(&scaled(b, v)),
+        Term::Stored(v) if a == 0.0 => scaled(b, v),
+        Term::Stored(v) => scaled(a, u).add(&scaled(b, v)),
         _ => scaled(a, u).add(&scaled(b, &x.sub(v.vector()))),
     };
     *out = x.add(&step);
@@ -127,16 +127,6 @@ pub(crate) fn dot_and_squares<F: ArgminFloat>(u: &[F], v: &[F]) -> [f64; 2] {
 
 pub(crate) fn ones<P: Vector<F>, F: ArgminFloat>(like: &P) -> P {
     like.zero_like().add(&F::one())
-}
-
-/// A fixed vector for each `seed`, without the symmetries that problems tend to have. The generic path cannot
-/// reach single elements, and makes do with ones.
-pub(crate) fn irregular<P: Vector<F>, F: ArgminFloat>(like: &P, seed: usize) -> P {
-    let mut v = ones(like);
-    for (i, element) in slice_mut::<P, F>(&mut v).into_iter().flatten().enumerate() {
-        *element = narrow(((seed + 1) as f64 * (i as f64 + 1.0).powi(2)).sin());
-    }
-    v
 }
 
 /// Whether two finite vectors are the same point.

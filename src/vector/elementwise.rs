@@ -1,20 +1,129 @@
-//! Operations on each element alone, made of sums, products and `max`, which is all that the
-//! generic path has.
+//! Operations on each element alone, made of sums, products and `max`, which is all that the generic
+//! path has. So `min(u, v) = −max(−u, −v)`, and the test `v > 0` is `max(v, 0)` times a huge number.
 
-use argmin::core::{ArgminFloat, Error};
+use argmin::core::ArgminFloat;
 
-use super::storage::slice;
-use super::{Vector, dot, narrow, norm, ones, scaled};
-use crate::error::invalid;
+use super::simd::Lanes;
+use super::{Vector, dot, narrow, ones, scaled};
+
+/// Some variables side by side: a whole vector of elements `K`, or SIMD lanes if `K` is [`InLanes`].
+pub(crate) trait Elementwise<K>: Sized {
+    fn constant(&self, value: f64) -> Self;
+    fn plus(&self, other: &Self) -> Self;
+    fn minus(&self, other: &Self) -> Self;
+    fn larger(&self, other: &Self) -> Self;
+    fn smaller(&self, other: &Self) -> Self;
+    /// ∞ where positive, and 0 elsewhere.
+    fn unlimited(&self) -> Self;
+
+    /// Unlike a product with −1, this leaves no −0.
+    #[inline(always)]
+    fn negated(&self) -> Self {
+        self.constant(0.0).minus(self)
+    }
+
+    #[inline(always)]
+    fn magnitude(&self) -> Self {
+        self.larger(&self.negated())
+    }
+
+    #[inline(always)]
+    fn clamped(&self, lower: &Self, upper: &Self) -> Self {
+        self.larger(lower).smaller(upper)
+    }
+
+    /// `positive` where `self` is positive, and `otherwise` elsewhere.
+    fn choose(&self, positive: &Self, otherwise: &Self) -> Self {
+        let reach = self.unlimited();
+        positive.clamped(&otherwise.minus(&reach), &otherwise.plus(&reach))
+    }
+}
+
+impl<P: Vector<F>, F: ArgminFloat> Elementwise<F> for P {
+    fn constant(&self, value: f64) -> Self {
+        filled(self, value)
+    }
+
+    fn plus(&self, other: &Self) -> Self {
+        self.add(other)
+    }
+
+    fn minus(&self, other: &Self) -> Self {
+        self.sub(other)
+    }
+
+    fn larger(&self, other: &Self) -> Self {
+        P::max(self, other)
+    }
+
+    /// It goes through `max`, so that only one operation of a user's type has to be right.
+    fn smaller(&self, other: &Self) -> Self {
+        self.negated().larger(&other.negated()).negated()
+    }
+
+    /// Three such factors overflow even a subnormal number.
+    fn unlimited(&self) -> Self {
+        let huge = F::max_value();
+        at_least(self, 0.0).mul(&huge).mul(&huge).mul(&huge)
+    }
+}
+
+pub(crate) struct InLanes;
+
+/// A NaN in `self` stays.
+impl<const W: usize> Elementwise<InLanes> for Lanes<W> {
+    #[inline(always)]
+    fn constant(&self, value: f64) -> Self {
+        Lanes([value; W])
+    }
+
+    #[inline(always)]
+    fn plus(&self, other: &Self) -> Self {
+        *self + *other
+    }
+
+    #[inline(always)]
+    fn minus(&self, other: &Self) -> Self {
+        *self - *other
+    }
+
+    #[inline(always)]
+    fn larger(&self, other: &Self) -> Self {
+        self.zip(*other, |x, y| if y > x { y } else { x })
+    }
+
+    #[inline(always)]
+    fn smaller(&self, other: &Self) -> Self {
+        self.zip(*other, |x, y| if y < x { y } else { x })
+    }
+
+    #[inline(always)]
+    fn unlimited(&self) -> Self {
+        self.if_positive(f64::INFINITY)
+    }
+
+    #[inline(always)]
+    fn magnitude(&self) -> Self {
+        self.abs()
+    }
+
+    #[inline(always)]
+    fn choose(&self, positive: &Self, otherwise: &Self) -> Self {
+        let mut chosen = *otherwise;
+        for lane in 0..W {
+            chosen.0[lane] = if self.0[lane] > 0.0 {
+                positive.0[lane]
+            } else {
+                otherwise.0[lane]
+            };
+        }
+        chosen
+    }
+}
 
 /// A vector like `like`, with `value` in every element.
 pub(crate) fn filled<P: Vector<F>, F: ArgminFloat>(like: &P, value: f64) -> P {
     like.zero_like().add(&narrow::<F>(value))
-}
-
-/// `|vᵢ|`.
-pub(crate) fn magnitudes<P: Vector<F>, F: ArgminFloat>(v: &P) -> P {
-    P::max(v, &scaled(-1.0, v))
 }
 
 /// `max(vᵢ, floor)`.
@@ -22,20 +131,9 @@ pub(crate) fn at_least<P: Vector<F>, F: ArgminFloat>(v: &P, floor: f64) -> P {
     P::max(v, &filled(v, floor))
 }
 
-/// `min(uᵢ, vᵢ)`. It goes through `max`, so that one operation of a user's type has to be right.
-pub(crate) fn min<P: Vector<F>, F: ArgminFloat>(u: &P, v: &P) -> P {
-    scaled(-1.0, &P::max(&scaled(-1.0, u), &scaled(-1.0, v)))
-}
-
-/// ∞ where `v` is positive, and 0 elsewhere. Three such factors overflow even a subnormal number.
-pub(crate) fn infinite_if_positive<P: Vector<F>, F: ArgminFloat>(v: &P) -> P {
-    let huge = F::max_value();
-    at_least(v, 0.0).mul(&huge).mul(&huge).mul(&huge)
-}
-
 /// 1 where `v` is positive, and 0 elsewhere.
 pub(crate) fn one_if_positive<P: Vector<F>, F: ArgminFloat>(v: &P) -> P {
-    min(&infinite_if_positive(v), &ones(v))
+    v.unlimited().smaller(&ones(v))
 }
 
 /// The number of positive elements.
@@ -60,40 +158,4 @@ pub(crate) fn reciprocal<P: Vector<F>, F: ArgminFloat>(v: &P, least: f64, most: 
         low = 2.0 * low.sqrt() - low;
     }
     inverse
-}
-
-/// An operation that argmin's own solvers hardly call, so that a user's may be wrong unnoticed.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Operation {
-    Max,
-    Product,
-}
-
-impl Operation {
-    /// Tests the operation on constants and on the finite vector `sample`.
-    pub fn check<P: Vector<F>, F: ArgminFloat>(self, sample: &P) -> Result<(), Error> {
-        if slice::<P, F>(sample).is_some() {
-            return Ok(());
-        }
-        let agree = |u: &P, v: &P| norm(&u.sub(v)) == 0.0;
-        let (two, three) = (filled(sample, 2.0), filled(sample, 3.0));
-        let half = scaled(0.5, sample);
-        let (name, holds) = match self {
-            Self::Max => {
-                let parts = [&half, &scaled(-1.0, &half)].map(|v| at_least(v, 0.0));
-                let holds = agree(&P::max(&two, &three), &three)
-                    && agree(&P::max(&three, &two), &three)
-                    && agree(&parts[0].sub(&parts[1]), &half);
-                ("ArgminMinMax::max", holds)
-            }
-            Self::Product => {
-                let holds = agree(&two.mul(&three), &filled(sample, 6.0))
-                    && agree(&half.mul(&two), &scaled(2.0, &half))
-                    && agree(&two.mul(&half), &scaled(2.0, &half));
-                ("ArgminMul<Self, Self>", holds)
-            }
-        };
-        let fault = || format!("`{name}` of the parameter's type must work element by element");
-        holds.then_some(()).ok_or_else(|| invalid(fault()))
-    }
 }

@@ -4,23 +4,28 @@
 
 mod arithmetic;
 pub(crate) mod array;
+mod checks;
 pub(crate) mod elementwise;
+mod irregular;
 mod norms;
+mod precision;
 pub(crate) mod simd;
 pub(crate) mod storage;
 #[cfg(test)]
 mod tests;
 
-use argmin::core::ArgminFloat;
 use argmin_math::{
     ArgminAdd, ArgminDot, ArgminL1Norm, ArgminMinMax, ArgminMul, ArgminSub, ArgminZeroLike,
 };
 
 pub(crate) use arithmetic::{
-    Operand, are_equal, blend, combine, dot, dot_and_squares, irregular, ones, scale, scaled,
+    Term, are_equal, blend, combine, dot, dot_and_squares, ones, scale, scaled,
 };
-pub(crate) use elementwise::{Operation, at_least, count_positive, filled, magnitudes};
+pub(crate) use checks::{check_max, check_product};
+pub(crate) use elementwise::{Elementwise, at_least, count_positive, filled};
+pub(crate) use irregular::{irregular, jitter};
 pub(crate) use norms::{dot_and_norm, is_in_range, is_within, max_norm, norm, unit};
+pub(crate) use precision::{Precision, cast, epsilon, largest, narrow, smallest, wide};
 pub(crate) use storage::{admit, check_dimension, dimension};
 
 /// A parameter type with elements `F`.
@@ -61,29 +66,4 @@ impl<P, F> Vector<F> for P where
         + ArgminMinMax
         + 'static
 {
-}
-
-#[inline(always)]
-pub(crate) fn wide<F: ArgminFloat>(value: F) -> f64 {
-    value.to_f64().unwrap_or(f64::NAN)
-}
-
-#[inline(always)]
-pub(crate) fn narrow<F: ArgminFloat>(value: f64) -> F {
-    F::from_f64(value).unwrap_or_else(F::nan)
-}
-
-/// The same values in another precision.
-pub(crate) fn cast<T: ArgminFloat, U: ArgminFloat>(values: Vec<T>) -> Vec<U> {
-    values.iter().map(|&value| narrow(wide(value))).collect()
-}
-
-/// The relative precision of `F`, as far as `f64` scalars can carry it.
-pub(crate) fn epsilon<F: ArgminFloat>() -> f64 {
-    wide(F::epsilon()).max(f64::EPSILON)
-}
-
-/// The smallest magnitude that `F` holds without losing digits of its terms to underflow.
-pub(crate) fn smallest<F: ArgminFloat>() -> f64 {
-    wide(F::min_positive_value()).max(f64::MIN_POSITIVE) / epsilon::<F>()
 }

@@ -5,7 +5,7 @@ use argmin::core::ArgminFloat;
 use super::arithmetic::dot_and_squares;
 use super::storage::slice;
 use super::{
-    Vector, at_least, count_positive, dot, magnitudes, narrow, ones, scaled, smallest, wide,
+    Elementwise, Vector, at_least, count_positive, dot, narrow, ones, scaled, smallest, wide,
 };
 
 /// Whether a sum of squares escaped both overflow and underflow.
@@ -21,7 +21,7 @@ pub(crate) fn norm<P: Vector<F>, F: ArgminFloat>(v: &P) -> f64 {
     }
     // The largest float to the power ¾ brings any squares into range. Being a power of two, it
     // rounds nothing.
-    let exponent = (0.75 * wide(F::max_value()).min(f64::MAX).log2()).round();
+    let exponent = (0.75 * crate::vector::largest::<F>().log2()).round();
     let factor = if squares > 1.0 { -exponent } else { exponent }.exp2();
     let tamed = scaled(factor, v);
     dot(&tamed, &tamed).sqrt() / factor
@@ -51,7 +51,7 @@ pub(crate) fn dot_and_norm<P: Vector<F>, F: ArgminFloat>(u: &P, v: &P) -> (f64, 
 
 /// `|vᵢ| − bound`.
 fn excess<P: Vector<F>, F: ArgminFloat>(v: &P, bound: f64) -> P {
-    magnitudes(v).add(&narrow::<F>(-bound))
+    v.magnitude().add(&narrow::<F>(-bound))
 }
 
 /// Whether `‖v‖∞ ≤ bound`, for a finite `v`.

@@ -86,10 +86,10 @@ fn combinations_are_elementwise<P: Subject>() {
         let [px, pu, pv] = [&x, &u, &v].map(|v| P::of(v));
         for (a, b) in [(0.5, -3.0), (0.0, 2.0), (-2.0, 0.0), (1.0, 0.25)] {
             let mut out = P::of(&vec![f64::NAN; n]);
-            combine(&mut out, &px, (a, &pu), (b, &Operand::Stored(&pv)));
+            combine(&mut out, &px, (a, &pu), (b, &Term::Stored(&pv)));
             assert_eq!(out, P::of(&tabulate(n, |i| x[i] + a * u[i] + b * v[i])));
 
-            combine(&mut out, &px, (a, &pu), (b, &Operand::StepFrom(&pv)));
+            combine(&mut out, &px, (a, &pu), (b, &Term::StepFrom(&pv)));
             assert_eq!(
                 out,
                 P::of(&tabulate(n, |i| x[i] + a * u[i] + b * (x[i] - v[i])))

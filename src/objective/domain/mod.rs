@@ -13,8 +13,8 @@ use argmin::core::ArgminFloat;
 use crate::vector::elementwise::one_if_positive;
 use crate::vector::simd::{Lanes, Window, precompiled, sweep};
 use crate::vector::storage::{slice, slice_mut};
-use crate::vector::{self, Operand, Vector, dot, filled, narrow, wide};
-use formulas::{Elements, Limits, Whole, whole};
+use crate::vector::{self, Elementwise, Term, Vector, dot, filled, narrow, wide};
+use formulas::Limits;
 pub use settings::PerVariable;
 
 /// One number for all the variables, or one for each.
@@ -76,7 +76,7 @@ impl<P> Domain<'_, P> {
                     sum += weights.load(at) * at.load(x).magnitude();
                 })[0]
             }),
-            _ => dot(&weights.as_whole(x).0, &vector::magnitudes(x)),
+            _ => dot(&weights.as_whole(x), &x.magnitude()),
         }
     }
 
@@ -98,13 +98,12 @@ impl<P> Domain<'_, P> {
              -> f64 { domain.reduce(x, g) }));
         }
         let limits = self.as_whole(x);
-        let x = whole(x.clone());
-        let reduced = limits.reduce(&x, whole(g.clone()));
-        let free = one_if_positive(&limits.freedom(&x, &reduced).0);
+        let reduced = limits.reduce(x, g.clone());
+        let free = one_if_positive(&limits.freedom(x, &reduced));
         // A user's `max` may hide a NaN. The sum that counts also shows whether `g` is finite.
         let count = dot(&free, &free.add(&vector::scaled(0.0, g)));
         if count.is_finite() || !dot(g, g).is_nan() {
-            *g = reduced.0;
+            *g = reduced;
         }
         count.is_finite().then_some(count)
     }
@@ -117,7 +116,7 @@ impl<P> Domain<'_, P> {
         trial: &mut P,
         x: &P,
         (a, g): (f64, &P),
-        (b, v): (f64, &Operand<P>),
+        (b, v): (f64, &Term<P>),
     ) -> Option<f64>
     where
         P: Vector<F>,
@@ -138,15 +137,14 @@ impl<P> Domain<'_, P> {
                                       trial: &mut [F],
                                       x: &[F],
                                       g: &[F],
-                                      v: Operand<[F]>,
+                                      v: Term<[F]>,
                                       weights: [f64; 2]|
              -> f64 {
                 domain.project(trial, x, g, &v, weights)
             }));
         }
         vector::combine(trial, x, (a, g), (b, v));
-        let [whole_x, whole_g, whole_trial] = [x, g, trial].map(|v| whole(v.clone()));
-        *trial = self.as_whole(x).project(&whole_x, &whole_g, whole_trial).0;
+        *trial = self.as_whole(x).project(x, g, trial.clone());
         Some(dot(g, &trial.sub(x)))
     }
 
@@ -156,11 +154,7 @@ impl<P> Domain<'_, P> {
     where
         P: Vector<F>,
     {
-        let freedom = || {
-            self.as_whole(x)
-                .freedom(&whole(x.clone()), &whole(g.clone()))
-        };
-        (!self.is_plain()).then(|| one_if_positive(&freedom().0))
+        (!self.is_plain()).then(|| one_if_positive(&self.as_whole(x).freedom(x, g)))
     }
 
     /// Moves `x` to the nearest point within the bounds.
@@ -169,9 +163,7 @@ impl<P> Domain<'_, P> {
         P: Vector<F>,
     {
         if let Some([lower, upper]) = &self.bounds {
-            *x = whole(x.clone())
-                .clamped(&lower.as_whole(x), &upper.as_whole(x))
-                .0;
+            *x = x.clamped(&lower.as_whole(x), &upper.as_whole(x));
         }
     }
 
@@ -197,11 +189,9 @@ impl<P> Domain<'_, P> {
     where
         P: Vector<F>,
     {
-        let direction = whole(direction.clone());
         let mut end = direction
             .unlimited()
-            .minus(&direction.negated().unlimited())
-            .0;
+            .minus(&direction.negated().unlimited());
         self.clamp(&mut end);
         // A missing bound is stored as the largest float.
         !vector::is_within(&end, 0.5 * wide(F::max_value()))
@@ -215,8 +205,8 @@ impl<P> Domain<'_, P> {
         let Some(bounds) = &self.bounds else {
             return Cow::Borrowed(g);
         };
-        let [most, least] = bounds.each_ref().map(|it| whole(x.sub(&it.as_whole(x).0)));
-        Cow::Owned(whole(g.clone()).clamped(&least, &most).0)
+        let [most, least] = bounds.each_ref().map(|it| x.sub(&it.as_whole(x)));
+        Cow::Owned(g.clamped(&least, &most))
     }
 
     /// Whether no element of the projected gradient exceeds `bound`, given the root mean square of
@@ -259,7 +249,7 @@ impl<P> Domain<'_, P> {
         Some(Domain { bounds, weights })
     }
 
-    fn as_whole<F: ArgminFloat>(&self, like: &P) -> Limits<Whole<P, F>>
+    fn as_whole<F: ArgminFloat>(&self, like: &P) -> Limits<P>
     where
         P: Vector<F>,
     {
@@ -281,7 +271,7 @@ impl<F: ArgminFloat> Domain<'_, [F]> {
         })
     }
 
-    fn project(self, trial: &mut [F], x: &[F], g: &[F], v: &Operand<[F]>, [a, b]: [f64; 2]) -> f64 {
+    fn project(self, trial: &mut [F], x: &[F], g: &[F], v: &Term<[F]>, [a, b]: [f64; 2]) -> f64 {
         sweep_within!(self, at in 0..x.len(), limits, summing slope, {
             let (x, g) = (at.load(x), at.load(g));
             let projected = limits.project(&x, &g, x + (g * a + v.load(at, x, g) * b));
@@ -320,13 +310,13 @@ impl<P> Values<'_, P> {
         }
     }
 
-    fn as_whole<F: ArgminFloat>(&self, like: &P) -> Whole<P, F>
+    fn as_whole<F: ArgminFloat>(&self, like: &P) -> P
     where
         P: Vector<F>,
     {
         match *self {
-            Self::Uniform(value) => whole(filled(like, value)),
-            Self::Each(values) => whole(values.clone()),
+            Self::Uniform(value) => filled(like, value),
+            Self::Each(values) => values.clone(),
         }
     }
 }

@@ -7,7 +7,7 @@ use argmin::core::{ArgminFloat, Error};
 use super::{Domain, Values};
 use crate::error::invalid;
 use crate::vector::storage::{check_shape, make_contiguous, slice};
-use crate::vector::{self, Operation, Vector, count_positive, elementwise, filled, wide};
+use crate::vector::{self, Elementwise, Vector, count_positive, filled, wide};
 
 /// The bounds and the weight that all variables share. Each overrides one in [`PerVariable`].
 #[derive(Clone, Copy, Debug, Default)]
@@ -98,7 +98,7 @@ pub(crate) fn admit_bounds<P: Vector<F>, F: ArgminFloat>(
     let largest = wide(F::max_value());
     Ok([
         vector::at_least(&lower, -largest),
-        elementwise::min(&upper, &filled(&upper, largest)),
+        upper.smaller(&filled(&upper, largest)),
     ])
 }
 
@@ -150,7 +150,7 @@ fn check_bounds<P: Vector<F>, F: ArgminFloat>(lower: &P, upper: &P) -> Result<()
         return Ok(());
     }
 
-    Operation::Max.check(&vector::ones(lower))?;
+    vector::check_max(&vector::ones(lower))?;
     let overflows = |v: &P| count_positive(&v.add(&-F::max_value())) > 0.0;
     let fault = match () {
         () if vector::dot(lower, lower).is_nan() || vector::dot(upper, upper).is_nan() => NAN_BOUND,

@@ -20,7 +20,7 @@ use crate::rule::secant::Secant;
 use crate::vector::simd::precompiled;
 use crate::vector::storage::{slice, slice_mut};
 use crate::vector::{self, Vector};
-use precision::Precision;
+use precision::FastHistory;
 use two_loop::TwoLoop;
 
 /// The memory that a run starts with. More pairs save a short run few evaluations, and old pairs
@@ -259,7 +259,7 @@ pub(crate) struct Lesson<'a> {
 #[derive(Clone, Debug)]
 pub(crate) enum History<P> {
     Generic(TwoLoop<P>),
-    Fast(Precision),
+    Fast(FastHistory),
 }
 
 impl<P> History<P> {
@@ -269,7 +269,7 @@ impl<P> History<P> {
     {
         match slice::<P, F>(param) {
             None => Self::Generic(TwoLoop::default()),
-            Some(_) => Self::Fast(Precision::of::<F>()),
+            Some(_) => Self::Fast(FastHistory::of::<F>()),
         }
     }
 
@@ -292,7 +292,7 @@ impl<P> History<P> {
             (Self::Fast(pairs), Some(x0), Some(g0), Some(x), Some(g)) => {
                 let points = [x0, g0, x, g];
                 precompiled!(
-                    |pairs: &mut Precision, points: [&[F]; 4], lesson: &Lesson| {
+                    |pairs: &mut FastHistory, points: [&[F]; 4], lesson: &Lesson| {
                         pairs.update(points, lesson)
                     }
                 );
@@ -310,7 +310,7 @@ impl<P> History<P> {
         let (g, norm) = (at.gradient, at.secant.gradient_norm);
         match (self, slice::<P, F>(g), slice_mut(out)) {
             (Self::Fast(pairs), Some(g), Some(out)) => {
-                precompiled!(|pairs: &mut Precision,
+                precompiled!(|pairs: &mut FastHistory,
                               g: &[F],
                               norm: f64,
                               scaling: Option<&[f64]>,

@@ -16,7 +16,7 @@ const NARROW_BELOW: f64 = 30.0;
 const WIDEN_ABOVE: f64 = 300.0;
 
 #[derive(Clone, Debug)]
-pub(crate) enum Precision {
+pub(crate) enum FastHistory {
     Double(Sweeps<f64>),
     Single(Sweeps<f32>),
 }
@@ -25,7 +25,7 @@ const fn is_double<F>() -> bool {
     size_of::<F>() > size_of::<f32>()
 }
 
-impl Precision {
+impl FastHistory {
     pub fn of<F>() -> Self {
         match is_double::<F>() {
             true => Self::Double(Sweeps::default()),

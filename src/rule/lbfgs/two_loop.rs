@@ -7,7 +7,7 @@ use argmin::core::ArgminFloat;
 use super::Lesson;
 use super::pair::{Diagonal, Scalars};
 use crate::vector::elementwise::reciprocal;
-use crate::vector::{self, Operation, Vector, at_least, blend, dot, narrow, scaled};
+use crate::vector::{self, Vector, at_least, blend, dot, narrow, scaled};
 
 /// One update divides an entry of the diagonal by more than this so rarely that its inverse may
 /// take a second update to follow.
@@ -62,7 +62,7 @@ impl<P> TwoLoop<P> {
         let mut p = scaled(secant.step_norm.recip(), p);
         let mut y = scaled(secant.change_norm.recip(), y);
         let mut scalars = Scalars::of(secant);
-        if self.pairs.is_empty() && options.diagonal && Operation::Product.check(&p).is_ok() {
+        if self.pairs.is_empty() && options.diagonal && vector::check_product(&p).is_ok() {
             self.diagonal = Some(Diagonal::new([vector::ones(&p), vector::ones(&p)]));
         }
         self.pairs.truncate(lesson.memory - 1);

@@ -43,7 +43,7 @@ impl Examination<'_> {
     }
 
     fn explore_axes(&mut self) -> bool {
-        let sizes = self.site.size.elements().to_vec();
+        let sizes = self.site.size.elements().unwrap_or_default().to_vec();
         let axis = |i: usize| Array::axis(i, sizes[i], sizes.len());
         let (mut early, mut late) = (Vec::new(), Vec::new());
         for i in (0..sizes.len()).filter(|&i| sizes[i] > 0.0) {
@@ -85,7 +85,7 @@ impl Examination<'_> {
                 && polished < self.case.trials();
             polished += usize::from(is_polish);
             let is_open = is_polish || hidden > self.tolerance().max(found);
-            trial.take_if(|trial| (&*trial * &self.site.size).largest() < SPENT);
+            trial.take_if(|trial| (&*trial * &self.site.size).max_norm() < SPENT);
             if !is_open && free > FEW {
                 if (trials >= self.case.trials() && free > SOME) || (trials > 0 && trial.is_none())
                 {
@@ -138,15 +138,15 @@ impl Examination<'_> {
     fn measure(&mut self, seed: Array, needs_dual: bool) -> Option<f64> {
         match self.lengthen(seed) {
             Shape::Curved(answer) => {
-                let length = answer.step.extent(&self.site.size);
+                let length = answer.step.length_in(&self.site.size);
                 let direction = self.site.direction(answer, &self.curved, needs_dual);
                 self.curved.push(direction);
                 Some(length)
             }
             Shape::Flat(step, slope) => {
                 let size = &self.site.size;
-                let dual = self.unexplained(&step / size / step.extent(size) / size);
-                let dual = &dual / dual.dot(&step);
+                let dual = self.unexplained(&step / size / step.length_in(size) / size);
+                let dual = &dual / dual.dot(&step).max(0.0);
                 self.flat.push(Flat { step, dual, slope });
                 None
             }
@@ -167,19 +167,19 @@ impl Examination<'_> {
 
     /// What is new in `seed`, one size long.
     fn conjugated(&self, seed: Array) -> Option<Array> {
-        let before = seed.extent(&self.site.size);
+        let before = seed.length_in(&self.site.size);
         // Twice, because the first pass can cancel nearly all of it.
         let seed = self
             .pairs()
             .chain(self.pairs())
             .fold(seed, |v, (step, dual)| v.without(dual, step));
-        let extent = seed.extent(&self.site.size);
+        let extent = seed.length_in(&self.site.size);
         (extent > self.site.epsilon() * before && extent.is_normal()).then(|| seed / extent)
     }
 
     /// A multiple of `M⁻¹r`, and `√(rᵀM⁻¹r)`. Without a preconditioner, `M⁻¹` is the squared sizes.
     fn downhill(&mut self, r: &Array) -> (Array, f64) {
-        let scale = (r * &self.site.size).largest();
+        let scale = (r * &self.site.size).max_norm();
         let unit = r / scale;
         let seed = self
             .site
@@ -197,9 +197,9 @@ impl Examination<'_> {
         let site = &self.site;
         let share = slope * &site.size / site.work;
         match site.has_gradient() {
-            _ if site.work == 0.0 => slope.largest() == 0.0,
+            _ if site.work == 0.0 => slope.max_norm() == 0.0,
             true => share.dot(&share) * site.work <= site.epsilon().powi(2) * site.stiffness,
-            false => share.largest() * site.work <= site.noise,
+            false => share.max_norm() * site.work <= site.noise,
         }
     }
 

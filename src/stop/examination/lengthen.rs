@@ -35,8 +35,8 @@ impl Examination<'_> {
         let mut history = History::default();
         for round in 0..TRIES {
             let (span, width) = (
-                step.extent(&self.site.reach()),
-                step.extent(&self.site.room()),
+                step.length_in(&self.site.reach()),
+                step.length_in(&self.site.room()),
             );
             let Some(answer) = self.site.probe(step, &self.curved, round == 0) else {
                 break;
@@ -76,8 +76,8 @@ impl Examination<'_> {
             }
 
             // Only a slope that is more than a trace of the other directions' leads beyond the reach.
-            let steepest = (&self.site.slope * &self.site.size).largest();
-            let trace = self.site.epsilon() * steepest * answer.step.extent(&self.site.size);
+            let steepest = (&self.site.slope * &self.site.size).max_norm();
+            let trace = self.site.epsilon() * steepest * answer.step.length_in(&self.site.size);
             let leads_on = (is_clear || CLEAR * answer.change() < slope) && slope > trace;
             let growth = self.growth(&answer, signal, leads_on, is_clear);
             self.note(&mut history, answer, growth);
@@ -161,7 +161,7 @@ impl Examination<'_> {
         };
         growth
             .min(site.leap())
-            .min(answer.step.extent(&limit).recip())
+            .min(answer.step.length_in(&limit).recip())
     }
 
     /// Adds an `answer` to the `history`, before a probe that is longer by `growth`.
@@ -182,7 +182,7 @@ impl Examination<'_> {
         );
         let (step, least) = (answer.step * -answer.slope.signum(), CLEAR * self.visible());
         if CLEAR * change < slope {
-            let fall = slope / site.overshoot(&site.x, &step).largest().max(1.0);
+            let fall = slope / site.overshoot(&site.x, &step).max_norm().max(1.0);
             history.is_steady = fall > least.max(CLEAR * CLEAR * site.work);
         } else if slope > 0.0 && change <= SEVERAL * history.expected && history.growth >= CLEAR {
             // A gradient's noise is a jump too, but has under half the digits of the run's slopes.

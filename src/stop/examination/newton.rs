@@ -54,7 +54,8 @@ impl Examination<'_> {
             })
             .collect();
         // Within the stencils' lengths, what they said of the held variables still holds.
-        let has_left = site.free().not().sum() > 0.0 && (point - &site.x).extent(&site.size) > 1.0;
+        let has_left =
+            site.free().not().sum() > 0.0 && (point - &site.x).length_in(&site.size) > 1.0;
         let has_landed = site.setting.weights.is_some()
             && site.x.abs().positive().sum() > point.abs().positive().sum();
         dot(&slopes, &slopes)
@@ -94,13 +95,13 @@ impl Examination<'_> {
                 sum.plus(-amount * scale, column)
             }) * &free;
             let overshoot = site.overshoot(&end, &step);
-            let share = overshoot.largest().max(1.0).recip();
+            let share = overshoot.max_norm().max(1.0).recip();
             end = site.moved(&end, share, &step);
             gain += dot(&amounts, &amounts) * share * (1.0 - 0.5 * share);
             if share == 1.0 {
                 break;
             }
-            let (blocked, sense) = (overshoot.leader_mask(), step.signs());
+            let (blocked, sense) = (overshoot.argmax_mask(), step.signs());
             end = blocked.select(site.moved(&end, site.setting.largest, &sense), end);
             free = blocked.clone().not() * free;
 
@@ -176,9 +177,10 @@ impl Examination<'_> {
                 .tolerances
                 .gap
                 .is_some_and(|gap| CLEAR * next.gain <= gap);
-            if step.extent(&precision) < 1.0 && next.gain <= self.tolerance() && next.lost <= 0.0 {
+            if step.length_in(&precision) < 1.0 && next.gain <= self.tolerance() && next.lost <= 0.0
+            {
                 break;
-            } else if ((step.extent(&self.site.size) < 1.0 && next.gain <= self.tolerance())
+            } else if ((step.length_in(&self.site.size) < 1.0 && next.gain <= self.tolerance())
                 || is_enough)
                 && (next.lost <= 0.0 || self.site.setting.weights.is_none())
             {

@@ -23,7 +23,7 @@ impl Examination<'_> {
         ];
         let mut last = Array::Uniform(0.0);
         for ray in rays {
-            let is_new = |ray: &Array| ray.largest() > 0.0 && (ray - &last).largest() > 0.0;
+            let is_new = |ray: &Array| ray.max_norm() > 0.0 && (ray - &last).max_norm() > 0.0;
             if let Some(ray) = ray(self).filter(is_new) {
                 if self.is_asymptote(&ray, false) {
                     return Some(ray);
@@ -58,13 +58,14 @@ impl Examination<'_> {
         let unfelt = &flat * &self.site.faded;
         let lone = unfelt
             .elements()
+            .unwrap_or_default()
             .iter()
             .enumerate()
             .filter(|(_, x)| **x != 0.0);
         for (i, &x) in lone.take(FEW).filter(|_| dimension <= FEW * FEW) {
             rays.extend([x, -CLEAR * x].map(|length| (Array::axis(i, length, dimension), true)));
         }
-        if flat.largest() > 0.0 && self.site.setting.start.is_some() {
+        if flat.max_norm() > 0.0 && self.site.setting.start.is_some() {
             rays.insert(0, (flat, false));
         }
         rays
@@ -76,7 +77,7 @@ impl Examination<'_> {
         let is_flat = (way.abs() * 0.5).exceeds(rest.abs());
         // A variable that cannot be told from zero goes along. If it stayed behind while the others
         // shrink, a cost that depends only on their ratios would seem to fade.
-        let is_zero = (&self.site.size * CLEAR).exceeds(way.abs()) * is_flat.largest();
+        let is_zero = (&self.site.size * CLEAR).exceeds(way.abs()) * is_flat.max_norm();
         is_flat.max(is_zero) * way
     }
 
@@ -89,7 +90,7 @@ impl Examination<'_> {
     pub(super) fn flat_part(&self, way: Array, units: &Array) -> Array {
         let (way, mut part, mut axes) = (way / units, Array::Uniform(0.0), Vec::new());
         for flat in &self.flat {
-            let axis = &flat.step / units / flat.step.extent(units);
+            let axis = &flat.step / units / flat.step.length_in(units);
             let axis = axes.iter().fold(axis, |v, old| v.without(old, old));
             // Little is left of a direction that has been found twice, and that little is error.
             if CLEAR * axis.norm() > 1.0 {

@@ -70,11 +70,11 @@ impl Site<'_> {
     /// Lengthens a step downhill until the cost leaves the line that the gradient predicts.
     pub fn find_cause(&mut self) -> Cause {
         let scaled = &self.slope * &self.size;
-        if scaled.largest() == 0.0 {
+        if scaled.max_norm() == 0.0 {
             return Cause::Plateau;
         }
         let (mut step, smooth) = (
-            &scaled / scaled.largest() * &self.size * -1.0,
+            &scaled / scaled.max_norm() * &self.size * -1.0,
             self.limit_of_accuracy(),
         );
         for _ in 0..2 * TRIES {
@@ -106,7 +106,7 @@ impl Site<'_> {
                     Some(further) if further - slope < SEVERAL * (end - slope) => Cause::Kink,
                     _ => smooth,
                 };
-            } else if step.extent(&self.reach()) > 1.0 {
+            } else if step.length_in(&self.reach()) > 1.0 {
                 break;
             }
             step = step * CLEAR;

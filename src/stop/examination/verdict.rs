@@ -52,7 +52,7 @@ impl Examination<'_> {
             && let Some(ray) = self.find_runaway()
             && self.site.gained() <= self.visible()
         {
-            return Verdict::Runaway((ray / self.site.reach()).leader());
+            return Verdict::Runaway((ray / self.site.reach()).argmax());
         }
         if (self.has_found_more() && !(self.is_regular() && is_short)) || self.slide() {
             return Verdict::Open;
@@ -105,7 +105,7 @@ impl Examination<'_> {
         let (step, mut lost) = (target.end - &self.site.x, target.lost);
         let stride = match self.case.tolerances.gap {
             Some(gap) if CLEAR * target.gain <= gap => 0.0,
-            _ => step.extent(&self.site.accuracy()),
+            _ => step.length_in(&self.site.accuracy()),
         };
         self.promise = target.gain;
         // A short step on curvatures that last is left to the slopes.
@@ -161,7 +161,7 @@ impl Examination<'_> {
         let is_beside = (&site.size / site.leap()).exceeds((&bound - &point).abs());
         let point = is_beside.select(bound, point);
         let step = &point - &site.x;
-        let cost = if step.largest() > 0.0 {
+        let cost = if step.max_norm() > 0.0 {
             site.cost_at(point.clone())
         } else {
             site.cost
@@ -170,7 +170,7 @@ impl Examination<'_> {
         if rise > site.noise || self.promise / CLEAR - site.gained() > self.trifle.max(site.noise) {
             site.measure_noise(&newton);
         }
-        if rise <= site.noise && step.largest() > 0.0 {
+        if rise <= site.noise && step.max_norm() > 0.0 {
             site.lowest = Some((point, cost));
         }
         rise <= site.noise
@@ -224,7 +224,7 @@ impl Examination<'_> {
             .curved
             .iter()
             .fold(Array::Uniform(0.0), |sum, it| sum + &it.step);
-        let length = (closer * step.extent(&site.accuracy()))
+        let length = (closer * step.length_in(&site.accuracy()))
             .recip()
             .max((CLEAR * site.noise).sqrt());
         let (step, rise) = (
