@@ -1,11 +1,10 @@
 //! A gradient for a problem that has only a cost.
 
-use crate::differences::{self, Job, Line, Sweep};
+use crate::differences::{self, ExpansionPoint, Formula, Job, Sweep, calls_of};
 use crate::error::invalid;
 use crate::objective::domain::settings::check_interval;
 use crate::rule::Preconditioner;
-use crate::vector::Precision;
-use crate::vector::{narrow, wide};
+use crate::vector::{Precision, narrow, wide};
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 use std::ops::{Index, IndexMut};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -63,7 +62,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 #[derive(Clone, Debug)]
 pub struct FiniteDifferences<O> {
     problem: O,
-    slope: fn(&mut Line) -> f64,
+    formula: Formula,
     bounds: Bounds,
     error_backoff: bool,
     costs: Counter,
@@ -91,7 +90,7 @@ impl<O> FiniteDifferences<O> {
     /// takes a third cost and, if it needs one, a fourth. That makes it as accurate as the formula
     /// of fourth order.
     pub fn central(problem: O) -> Self {
-        Self::new(problem, |line| line.central_slope())
+        Self::new(problem, Formula::Central)
     }
 
     /// Forward differences: ordinarily `n + 1` costs a gradient, and up to 8 digits in `f64`.
@@ -101,13 +100,13 @@ impl<O> FiniteDifferences<O> {
     /// which can keep a solver from the minimum of an ill-conditioned fit. So a whole run often takes
     /// more costs than with [`central`](Self::central), and ends less accurately.
     pub fn forward(problem: O) -> Self {
-        Self::new(problem, |line| line.forward_slope())
+        Self::new(problem, Formula::Forward)
     }
 
-    fn new(problem: O, slope: fn(&mut Line) -> f64) -> Self {
+    fn new(problem: O, formula: Formula) -> Self {
         Self {
             problem,
-            slope,
+            formula,
             bounds: Bounds::Uniform([f64::NEG_INFINITY, f64::INFINITY]),
             error_backoff: false,
             costs: Counter::default(),
@@ -258,31 +257,24 @@ where
     F: ArgminFloat,
 {
     fn differentiate(&self, param: &P, sweep: Sweep<O, P, f64>) -> Result<P, Error> {
-        let x: Vec<_> = (0..param.into_iter().count())
-            .map(|i| wide(param[i]))
-            .collect();
-        self.bounds.check(param, x.len())?;
+        let dimension = param.into_iter().count();
+        self.bounds.check(param, dimension)?;
         self.costs.0.fetch_add(1, Relaxed);
-        let cost = wide(self.problem.cost(param)?);
-        let (bounds, slope, precision) = (&self.bounds, self.slope, Precision::of::<F>());
+        let at = ExpansionPoint {
+            x: (0..dimension).map(|i| wide(param[i])).collect(),
+            cost: wide(self.problem.cost(param)?),
+            bounds: (0..dimension).map(|i| self.bounds.of(i)).collect(),
+            precision: Precision::of::<F>(),
+        };
+        let formula = self.formula;
         let job = Job {
-            task: &|i, cost_at| {
-                let mut line = Line::unknown(cost_at, [x[i], cost], precision);
-                line.bounds = bounds.of(i);
-                match cost.is_finite() && x[i].is_finite() {
-                    true => line
-                        .cramped()
-                        .map_or_else(|| slope(&mut line), |chord| chord.slope),
-                    false => f64::NAN,
-                }
-            },
-            dimension: x.len(),
+            at: &at,
+            task: &|_, mut section| section.slope(formula),
             quota: u64::MAX,
             backs_off: self.error_backoff,
         };
         let results = sweep(&self.problem, param, &job);
-        let calls = results.iter().map(|(_, tally)| tally.calls).sum();
-        self.costs.0.fetch_add(calls, Relaxed);
+        self.costs.0.fetch_add(calls_of(&results), Relaxed);
 
         let mut gradient = param.clone();
         for (i, (slope, tally)) in results.into_iter().enumerate() {

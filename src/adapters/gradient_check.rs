@@ -1,9 +1,11 @@
-//! Comparing a problem's gradient with differences of its cost.
+//! Compares a problem's gradient `g` with differences of its cost.
+//!
+//! Component `i` passes if `|gᵢ − slope| ≤ SAFETY·error`, where the error of the slope is its measured
+//! noise plus its truncation.
 
-use crate::differences::{self, Job, Line};
+use crate::differences::{self, ExpansionPoint, Job, Section};
 use crate::error::invalid;
-use crate::vector::Precision;
-use crate::vector::wide;
+use crate::vector::{Precision, wide};
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 use std::fmt;
 use std::ops::IndexMut;
@@ -67,29 +69,22 @@ where
     }
 
     let values = |v: &P| (0..len).map(|i| wide(v[i])).collect::<Vec<_>>();
-    let (x, given, cost, precision) = (
-        values(point),
-        values(&gradient),
-        wide(cost),
-        Precision::of::<F>(),
-    );
+    let given = values(&gradient);
+    let at = ExpansionPoint {
+        x: values(point),
+        cost: wide(cost),
+        bounds: vec![[f64::MIN, f64::MAX]; len],
+        precision: Precision::of::<F>(),
+    };
     let job = Job {
-        task: &|i, cost_at| {
-            estimate(
-                Line::unknown(cost_at, [x[i], cost], precision),
-                given[i],
-                precision,
-            )
-        },
-        dimension: len,
+        at: &at,
+        task: &|i, section| estimate(section, given[i]),
         quota: u64::MAX,
         backs_off: false,
     };
+    let results = differences::in_turn(problem, point, &job);
     let (mut worst, mut inconclusive) = (Vec::new(), 0);
-    for (index, ((estimated, error), tally)) in differences::in_turn(problem, point, &job)
-        .into_iter()
-        .enumerate()
-    {
+    for (index, ((estimated, error), tally)) in results.into_iter().enumerate() {
         tally.first_error.map_or(Ok(()), Err)?;
         let component = GradientMismatch {
             index,
@@ -223,26 +218,26 @@ impl fmt::Display for GradientMismatch {
     }
 }
 
-/// The slope along `line` and a bound on its error, with no more work than it takes to confirm `claim`.
-fn estimate(mut line: Line, claim: f64, precision: Precision) -> (f64, f64) {
+/// The slope along `section` and a bound on its error, with no more work than it takes to confirm `claim`.
+fn estimate(mut section: Section, claim: f64) -> (f64, f64) {
     // A third of the digits are too many to match by chance.
-    let (first, tolerance) = (line.first_stencil(0.0), precision.unit_step());
+    let (first, tolerance) = (section.first_stencil(0.0), section.precision.unit_step());
     if (first.slope - claim).abs() < tolerance * claim.abs() {
         return (first.slope, tolerance * claim.abs());
     }
-    let measure = |line: &mut Line, stencil| {
-        let (slope, error) = line.measured_slope(stencil);
+    let measure = |section: &mut Section, stencil| {
+        let (slope, error) = section.measured_slope(stencil);
         (slope, SAFETY * error + tolerance * slope.abs())
     };
-    let near = measure(&mut line, first);
+    let near = measure(&mut section, first);
     let gap = (near.0 - claim).abs();
     if gap <= near.1 || first.length >= tolerance {
         return near;
     }
     // Terms that cancel can hide a tiny variable's steps. A longer one overrules them if it bears out
     // the claim, and is sharp enough to tell the two apart.
-    let longer = line.stencil(tolerance);
-    let far = measure(&mut line, longer);
+    let longer = section.stencil(tolerance);
+    let far = measure(&mut section, longer);
     let overrules = (far.0 - claim).abs() <= far.1 && SAFETY * far.1 < gap;
     if overrules { far } else { near }
 }

@@ -1,7 +1,10 @@
-//! What a run without a gradient remembers of its cost: the noise, and each variable's curvature.
+//! What a run without a gradient remembers of its cost: the noise `e`, and each variable's curvature `c`.
+//!
+//! Far from a minimum that makes a slope cheap. A forward difference over `h = 2·√(e/c)`, less its
+//! known bias `c·h/2`, takes one cost. Near a minimum, a central [`Stencil`] measures `c` again.
 
-use super::{Answer, Line, Stencil};
-use crate::vector::{Precision, jitter};
+use super::{ExpansionPoint, Response, Section, Stencil};
+use crate::vector::jitter;
 
 /// The least noise of a cost, in roundings of it.
 const ROUNDINGS: f64 = 4.0;
@@ -12,15 +15,8 @@ const USUAL_TRIALS: usize = 3;
 /// A line that was spaced for this many times the noise that it found may have taken the cost's
 /// shape for noise.
 const OVERESTIMATE: f64 = 10.0;
-
-/// A point at which differences are taken.
-pub(crate) struct Site {
-    pub x: Vec<f64>,
-    /// The cost there, without a penalty.
-    pub cost: f64,
-    pub bounds: Vec<[f64; 2]>,
-    pub precision: Precision,
-}
+/// At least this many steps of that line fit before a bound, so that it has room to spread out.
+const STEPS_TO_BOUND: f64 = 100.0;
 
 /// How a slope is taken.
 #[derive(Clone, Copy, PartialEq)]
@@ -61,100 +57,109 @@ impl Axes {
         }
     }
 
-    /// Sets the noise to what it should be at `site`, and the aim to suit it.
+    /// Sets the noise to what it should be at `point`, and the aim to suit it.
     ///
     /// What was measured is taken to fall as the cost's square root, as the rounding of a sum of
     /// squares does. If it does not, the run soon stops, and measures it again.
-    pub fn predict_noise(&mut self, site: &Site) {
-        let size = site.cost.abs();
+    pub fn predict_noise(&mut self, point: &ExpansionPoint) {
+        let size = point.cost.abs();
         // How far the cost would rise if each variable moved by its own size.
         let rise =
             |(stencil, x): (&Stencil, &f64)| stencil.width().map(|width| (x / width).powi(2));
-        let stiffness: f64 = self.stencils.iter().zip(&site.x).filter_map(rise).sum();
-        let rounding = ROUNDINGS * site.precision.rounding(size, stiffness);
+        let stiffness: f64 = self.stencils.iter().zip(&point.x).filter_map(rise).sum();
+        let rounding = ROUNDINGS * point.precision.rounding(size, stiffness);
         let measured = self.measured[0] * (size / self.measured[1]).min(1.0).sqrt();
-        self.noise = (rounding.max(measured)).clamp(site.precision.smallest, f64::MAX);
-        self.aim = site.precision.aim_within((size + stiffness) / self.noise);
+        self.noise = (rounding.max(measured)).clamp(point.precision.smallest, f64::MAX);
+        self.aim = point.precision.aim_within((size + stiffness) / self.noise);
     }
 
     /// Measures the noise on a line that moves each variable by about a forward difference's step.
-    pub fn measure_noise(&mut self, site: &Site, cost_at: &mut dyn FnMut(&[f64]) -> f64) {
-        self.predict_noise(site);
+    pub fn measure_noise(
+        &mut self,
+        point: &ExpansionPoint,
+        cost_at: &mut dyn FnMut(&[f64]) -> f64,
+    ) {
+        self.predict_noise(point);
         loop {
             let step = |i: usize| {
-                let (x, [lower, upper]) = (site.x[i], site.bounds[i]);
+                let (x, [lower, upper]) = (point.x[i], point.bounds[i]);
                 let room = if upper - x < x - lower {
                     lower - x
                 } else {
                     upper - x
                 };
-                let step = self.forward_step(site, i).min(room.abs() / 100.0);
+                let step = self.forward_step(point, i).min(room.abs() / STEPS_TO_BOUND);
                 (step * (1.0 + jitter(i))).copysign(room)
             };
-            let steps: Vec<f64> = (0..site.x.len()).map(step).collect();
-            let reaches = (0..steps.len()).map(|i| self.reach(site, i) / steps[i].abs());
+            let steps: Vec<f64> = (0..point.x.len()).map(step).collect();
+            let reaches = (0..steps.len()).map(|i| self.reach(point, i) / steps[i].abs());
             let reach = reaches.fold(f64::MAX, f64::min);
             let mut along = |t: f64| {
                 let moved = |i: usize| {
-                    (site.x[i] + t * steps[i]).clamp(site.bounds[i][0], site.bounds[i][1])
+                    (point.x[i] + t * steps[i]).clamp(point.bounds[i][0], point.bounds[i][1])
                 };
                 cost_at(&(0..steps.len()).map(moved).collect::<Vec<_>>())
             };
-            let noise = Line::new(&mut along, site.cost, reach, site.precision).noise(1.0);
+            let noise = Section::new(&mut along, point.cost, reach, point.precision).noise(1.0);
             let assumed = self.noise;
-            self.measured = [noise, site.cost.abs()];
-            self.predict_noise(site);
+            self.measured = [noise, point.cost.abs()];
+            self.predict_noise(point);
             if self.noise >= assumed / OVERESTIMATE {
                 return;
             }
         }
     }
 
-    /// The stencil along variable `i`, with the slope at `site`.
+    /// The stencil along variable `i`, with the slope at `point`.
     pub fn stencil(
         &self,
-        site: &Site,
+        point: &ExpansionPoint,
         i: usize,
         scheme: Scheme,
-        cost_at: &mut dyn FnMut(f64) -> f64,
+        mut section: Section,
     ) -> Stencil {
-        let mut line = Line::new(cost_at, site.cost, self.reach(site, i), site.precision);
-        (line.origin, line.bounds, line.aim) = (site.x[i], site.bounds[i], self.aim);
-        if let Some(stencil) = line.cramped() {
+        (section.reach, section.aim) = (self.reach(point, i), self.aim);
+        if let Some(stencil) = section.cramped() {
             return stencil;
         }
         let first = match (self.stencils.get(i), scheme) {
-            (None, _) => line.first_stencil(self.noise),
-            (Some(known), Scheme::Fixed) => return line.stencil(known.length),
+            (None, _) => section.first_stencil(self.noise),
+            (Some(known), Scheme::Fixed) => return section.stencil(known.length),
             (Some(known), Scheme::Refitted) => *known,
             (Some(known), _) => {
                 if scheme == Scheme::Forward {
-                    let (step, chord) = line.chord(self.forward_step(site, i));
+                    let (step, chord) = section.chord(self.forward_step(point, i));
                     let bias = known
                         .width()
                         .map_or(0.0, |width| 0.5 * step / width / width);
-                    let slope = chord - bias * known.bend.signum();
+                    let slope = chord - bias * known.second_difference.signum();
                     if slope.is_finite() {
                         return Stencil { slope, ..*known };
                     }
                 }
-                let aim = (line.aim * self.noise).sqrt();
-                line.stencil(known.width().map_or(known.length, |width| aim * width))
+                let aim = (section.aim * self.noise).sqrt();
+                section.stencil(known.width().map_or(known.length, |width| aim * width))
             }
         };
-        let stencil = line.fit(first, self.noise);
-        if stencil.answer != Answer::Unclear || stencil.length < line.reach {
+        let stencil = section.fit(first, self.noise);
+        if stencil.response != Response::Unclear || stencil.length < section.reach {
             return stencil;
         }
         // The reach is for a variable that the cost ignores. This one only has a large unit.
-        line.reach = f64::MAX;
-        line.fit(stencil, self.noise)
+        section.reach = f64::MAX;
+        section.fit(stencil, self.noise)
     }
 
-    /// Remembers the `stencils` of a gradient at `site`, whose cost with the penalty is `cost`.
-    pub fn learn(&mut self, site: &Site, stencils: Vec<Stencil>, scheme: Scheme, cost: f64) {
+    /// Remembers the `stencils` of a gradient at `point`, whose cost with the penalty is `cost`.
+    pub fn learn(
+        &mut self,
+        point: &ExpansionPoint,
+        stencils: Vec<Stencil>,
+        scheme: Scheme,
+        cost: f64,
+    ) {
         (self.stencils, self.cost, self.is_central) = (stencils, cost, scheme != Scheme::Forward);
-        self.predict_noise(site);
+        self.predict_noise(point);
     }
 
     /// The inverse curvatures, unless one is out of range.
@@ -170,16 +175,16 @@ impl Axes {
     }
 
     /// The step at which a forward difference has as much error from curvature as from noise.
-    fn forward_step(&self, site: &Site, i: usize) -> f64 {
+    fn forward_step(&self, point: &ExpansionPoint, i: usize) -> f64 {
         match self.stencils.get(i) {
             Some(stencil) => (2.0 * self.noise.sqrt() * self.width(stencil)).min(stencil.length),
-            None => site.precision.epsilon.sqrt() * site.precision.size(site.x[i]),
+            None => point.precision.epsilon.sqrt() * point.precision.size(point.x[i]),
         }
     }
 
     /// How far a stencil looks for any response to variable `i`.
-    fn reach(&self, site: &Site, i: usize) -> f64 {
+    fn reach(&self, point: &ExpansionPoint, i: usize) -> f64 {
         let known = self.stencils.get(i).map_or(0.0, |stencil| stencil.length);
-        known.max(0.5 * site.x[i].abs().max(1.0))
+        known.max(0.5 * point.x[i].abs().max(1.0))
     }
 }

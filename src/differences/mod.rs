@@ -1,123 +1,26 @@
 //! Slopes, curvatures and noise from costs alone.
 //!
-//! A difference that is too short drowns in noise, and one that is too long leaves the parabola.
-//! So every length comes from one rule: resize until the second difference stands well clear of the
-//! noise. Only `calls.rs` is generic. The rest sees the cost along a [`Line`].
+//! With noise `e` in the costs, a central difference of length `h` errs by about `e/h + h²·f‴/6`:
+//! too short, it drowns in noise, and too long, it leaves the parabola. So every length comes from
+//! one rule: resize until the second difference stands well clear of the noise (Gill, Murray,
+//! Saunders and Wright, 1983).
+//!
+//! A run remembers its lengths in `axes.rs`. The adapters know nothing of a run, and use `slope.rs`.
+//! Both call the problem through `job.rs`, which alone is generic.
 
 mod axes;
-mod calls;
+mod job;
 mod noise;
+mod section;
 mod slope;
 mod stencil;
 
-use crate::vector::Precision;
-pub(crate) use axes::{Axes, Scheme, Site};
+pub(crate) use axes::{Axes, Scheme};
 #[cfg(feature = "rayon")]
-pub(crate) use calls::in_parallel;
-pub(crate) use calls::{Job, Sweep, in_turn};
-pub(crate) use stencil::{Answer, CLEAR, Stencil};
-
-impl Precision {
-    /// The magnitude of a variable, or a guess of 1 if it has none.
-    fn size(self, x: f64) -> f64 {
-        if x.abs() > self.smallest {
-            x.abs()
-        } else {
-            1.0
-        }
-    }
-}
-
-/// The cost as a function of one coordinate.
-pub(crate) struct Line<'a> {
-    /// The cost at a coordinate. It is not finite outside the domain.
-    cost_at: &'a mut dyn FnMut(f64) -> f64,
-    /// The coordinate at which differences are taken, and the cost there.
-    pub origin: f64,
-    pub cost: f64,
-    /// The cost is never asked for outside these.
-    pub bounds: [f64; 2],
-    /// The longest step.
-    pub reach: f64,
-    /// The second difference to aim for, over the noise.
-    pub aim: f64,
-    precision: Precision,
-    /// The lowest bit that is set in any cost, once one has differed from that at the origin.
-    grain: f64,
-}
-
-impl<'a> Line<'a> {
-    /// A line without bounds, whose origin is 0 and has the given `cost`.
-    pub fn new(
-        cost_at: &'a mut dyn FnMut(f64) -> f64,
-        cost: f64,
-        reach: f64,
-        precision: Precision,
-    ) -> Self {
-        Self {
-            cost_at,
-            origin: 0.0,
-            cost,
-            bounds: [f64::MIN, f64::MAX],
-            reach,
-            aim: precision.aim(),
-            precision,
-            grain: f64::NAN,
-        }
-    }
-
-    /// The line along a variable that has the value `origin`, and of which nothing else is known.
-    pub fn unknown(
-        cost_at: &'a mut dyn FnMut(f64) -> f64,
-        [origin, cost]: [f64; 2],
-        precision: Precision,
-    ) -> Self {
-        /// The variable's unit may be far larger than the variable.
-        const REACH: f64 = 1e6;
-        /// No curvature is asked for, and a shorter stencil has less truncation error.
-        const AIM: f64 = 1e3;
-        Self {
-            origin,
-            aim: precision.aim().min(AIM),
-            ..Self::new(cost_at, cost, REACH * origin.abs().max(1.0), precision)
-        }
-    }
-
-    /// The step as it is after rounding, and the change of cost over it: NaN if there is none.
-    fn sample(&mut self, step: f64) -> (f64, f64) {
-        let at = (self.precision.round)(self.origin + step);
-        let is_inside = at.is_finite() && self.bounds[0] <= at && at <= self.bounds[1];
-        let cost = (is_inside && at != self.origin).then(|| (self.cost_at)(at));
-        let cost = cost.filter(|cost| cost.is_finite()).unwrap_or(f64::NAN);
-        if (cost - self.cost).abs() > 0.0 {
-            self.grain = self.grain.min(last_bit(cost)).min(last_bit(self.cost));
-        }
-        (at - self.origin, cost - self.cost)
-    }
-
-    /// The step as it is after rounding, and the slope of the chord over it.
-    pub fn chord(&mut self, step: f64) -> (f64, f64) {
-        let (step, change) = self.sample(step);
-        (step, change / step)
-    }
-
-    /// The rounding of costs within `change` of the origin's. Cancellation, as in `exp(x) − 1`, makes
-    /// it more than ε of them, and shows as zeros at the end of every mantissa. A cost may be round
-    /// by design, though, so at most half its digits count as lost.
-    fn rounding(&self, change: f64) -> f64 {
-        let precision = self.precision;
-        let least = precision
-            .rounding(self.cost.abs() + change, 0.0)
-            .max(precision.smallest);
-        self.grain.max(least).min(least / precision.epsilon.sqrt())
-    }
-}
-
-/// The value of the lowest bit that is set in `x`. It is NaN for 0.
-fn last_bit(x: f64) -> f64 {
-    let mantissa = x.to_bits() & ((1 << 52) - 1) | (1 << 52);
-    match x == 0.0 {
-        true => f64::NAN,
-        false => x.abs() / (mantissa >> mantissa.trailing_zeros()) as f64,
-    }
-}
+pub(crate) use job::in_parallel;
+pub(crate) use job::{Job, Sweep, calls_of, in_turn};
+pub(crate) use noise::SIGNAL_TO_NOISE;
+pub(crate) use section::{ExpansionPoint, Section};
+pub(crate) use slope::Formula;
+pub(crate) use stencil::Response;
+pub(crate) use stencil::Stencil;

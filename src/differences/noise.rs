@@ -1,8 +1,15 @@
 //! The noise of a cost, from what a parabola leaves unexplained on a short line.
+//!
+//! A third difference `Σ wⱼ·φ(tⱼ)` of four costs vanishes for any parabola. With `‖w‖₂ = 1`, what is left
+//! has the noise of one cost, so the root mean square of a few of them estimates it. This is Moré and
+//! Wild's ECNoise (2011), at one order and on uneven points.
 
-use super::Line;
-use super::stencil::{CLEAR, MAX_RESIZINGS};
+use super::Section;
+use super::stencil::MAX_RESIZINGS;
 use crate::vector::jitter;
+
+/// A change of this many times the noise is surely real.
+pub(crate) const SIGNAL_TO_NOISE: f64 = 30.0;
 
 /// The costs of one measurement. Five third differences of noise nearly always change sign.
 const SAMPLES: usize = 8;
@@ -14,8 +21,12 @@ const RESPACING: f64 = 10.0;
 const ZOOM: f64 = 1e4;
 /// Neighbouring differences of noise share costs, so a large one has at least this share of it beside it.
 const COMPARABLE: f64 = 0.1;
+/// A cost that can change by this many times less than the supposed noise does not have it.
+const SMOOTH_CHANGE: f64 = 30.0;
+/// The same where bisection has had many tries at finding so small a change.
+const SOUGHT_SMOOTH_CHANGE: f64 = 900.0;
 
-impl Line<'_> {
+impl Section<'_> {
     /// A bound on the noise of one cost, or 0 if none shows within the reach. The costs lie on the
     /// side of `spacing`, which is best about the step of a forward difference.
     pub fn noise(&mut self, mut spacing: f64) -> f64 {
@@ -36,7 +47,7 @@ impl Line<'_> {
                 if has_shrunk || spacing.abs() > self.reach {
                     break;
                 }
-            } else if alternates(&thirds) && !self.is_smooth(&samples, noise, has_grown) {
+            } else if alternates(&thirds) && !self.test_smoothness(&samples, noise, has_grown) {
                 return noise;
             } else {
                 // Noise would change sign and show on any scale, so this is the cost's shape.
@@ -46,19 +57,19 @@ impl Line<'_> {
         0.0
     }
 
-    /// Whether the cost begins to change by far less than `noise`, as no noisy or rounded cost does.
-    fn is_smooth(&mut self, samples: &[(f64, f64)], noise: f64, has_grown: bool) -> bool {
+    /// Tests whether the cost begins to change by far less than `noise`, as no noisy or rounded cost does.
+    fn test_smoothness(&mut self, samples: &[(f64, f64)], noise: f64, has_grown: bool) -> bool {
         let first = samples.iter().find(|sample| sample.1 != 0.0);
         let mut far = first.map_or(0.0, |first| first.0);
         let (mut near, change) = self.sample(far / ZOOM);
         if change != 0.0 || !has_grown {
-            return change != 0.0 && CLEAR * change.abs() < noise;
+            return change != 0.0 && SMOOTH_CHANGE * change.abs() < noise;
         }
         // Bisection tells the edge of a plateau from a jump.
         (0..MAX_RESIZINGS / 2).any(|_| {
             let (step, change) = self.sample(0.5 * (near + far));
             *(if change == 0.0 { &mut near } else { &mut far }) = step;
-            change != 0.0 && CLEAR * CLEAR * change.abs() < noise
+            change != 0.0 && SOUGHT_SMOOTH_CHANGE * change.abs() < noise
         })
     }
 }

@@ -1,10 +1,10 @@
 //! The slope at a point of which nothing is known: neither a step nor the noise.
 //!
-//! The first stencil mostly serves. Where it is in doubt, one more cost shows its cubic term, and
-//! only if that is large is the noise measured and the stencil fitted to it.
+//! The first stencil has the textbook's length, `(3ε)^⅓·|x|`, or `√(3ε)·|x|` for a forward difference,
+//! and mostly serves. Where it is in doubt, one more cost shows its truncation error `h²·f‴/6`, which is
+//! then subtracted. Only if that is large is the noise measured and the stencil fitted to it.
 
-use super::stencil::CLEAR;
-use super::{Line, Stencil};
+use super::{Section, Stencil};
 
 /// A first difference of fewer second differences than this may be mostly noise, or so near a
 /// minimum that its truncation error would move the answer.
@@ -15,10 +15,31 @@ const STEEP: f64 = 0.01;
 const ROUGH_EXPONENT: f64 = 0.2;
 /// A stencil's length over the spacing at which noise is measured, and over that of a flat one.
 const STRIDE: f64 = 100.0;
+/// The correction for the cubic term affords a longer stencil, whose aim is this much higher.
+const CORRECTED_AIM: f64 = 30.0;
 
-impl Line<'_> {
+/// The difference to begin with.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Formula {
+    Forward,
+    Central,
+}
+
+impl Section<'_> {
+    /// The slope at the origin. It is NaN if that or its cost is not finite.
+    pub fn slope(&mut self, formula: Formula) -> f64 {
+        if !(self.cost.is_finite() && self.origin.is_finite()) {
+            return f64::NAN;
+        }
+        match (self.cramped(), formula) {
+            (Some(chord), _) => chord.slope,
+            (None, Formula::Forward) => self.forward_slope(),
+            (None, Formula::Central) => self.central_slope(),
+        }
+    }
+
     /// The slope from one more cost, or the central one if that keeps under a quarter of the digits.
-    pub fn forward_slope(&mut self) -> f64 {
+    fn forward_slope(&mut self) -> f64 {
         let (epsilon, size) = (self.precision.epsilon, self.precision.size(self.origin));
         // √ε alone is a power of two, which would make round costs that pass for coarse ones.
         let step = (3.0 * epsilon).sqrt() * size;
@@ -33,7 +54,7 @@ impl Line<'_> {
     }
 
     /// The slope from two more costs, or from as many as noise or a nearby minimum call for.
-    pub fn central_slope(&mut self) -> f64 {
+    fn central_slope(&mut self) -> f64 {
         let first = self.first_stencil(0.0);
         if first.change() == 0.0 {
             return self.measured_slope(first).0;
@@ -51,13 +72,15 @@ impl Line<'_> {
         // The correction fades in, so that the slope has no jump for a solver to difference.
         let weight = match stencil.is_one_sided || self.is_steep(&stencil) {
             true => 1.0,
-            false => (2.0 - 2.0 * stencil.rise() / (DOUBTFUL * stencil.bend.abs())).min(1.0),
+            false => (2.0
+                - 2.0 * stencil.first_difference() / (DOUBTFUL * stencil.second_difference.abs()))
+            .min(1.0),
         };
         if weight <= 0.0 || stencil.slope.is_nan() {
             return stencil.slope;
         }
         let (error, roughness) = self.truncation(&stencil, noise);
-        let smooth = stencil.bend.abs() * self.precision.epsilon.powf(ROUGH_EXPONENT);
+        let smooth = stencil.second_difference.abs() * self.precision.epsilon.powf(ROUGH_EXPONENT);
         if roughness > (smooth / stencil.length).max(stencil.slope_noise(noise)) {
             return self.measured_slope(stencil).0;
         }
@@ -69,7 +92,7 @@ impl Line<'_> {
 
     /// The slope from a stencil that is fitted to the measured noise, and an estimate of its error.
     pub fn measured_slope(&mut self, mut stencil: Stencil) -> (f64, f64) {
-        if stencil.change() == 0.0 && !self.finds_stair(&mut stencil) {
+        if stencil.change() == 0.0 && !self.find_stair(&mut stencil) {
             return (0.0, stencil.slope_noise(self.rounding(0.0)));
         }
         let spacing = (stencil.length / STRIDE).copysign(self.room());
@@ -80,8 +103,7 @@ impl Line<'_> {
         let noise =
             (noise.max(self.precision.rounding(self.cost, 0.0))).max(self.precision.smallest);
         if !self.is_too_short(&stencil, noise) {
-            // The correction below affords a longer stencil, so this one shrinks less far.
-            self.aim *= CLEAR;
+            self.aim *= CORRECTED_AIM;
         }
         let stencil = self.fit(stencil, noise);
         let (error, roughness) = self.truncation(&stencil, noise);
@@ -93,7 +115,7 @@ impl Line<'_> {
 
     /// Lengthens a flat `stencil` until the cost changes, and tells whether it is flat there too, as
     /// a rounded cost is. If not, the origin lies on a plateau.
-    fn finds_stair(&mut self, stencil: &mut Stencil) -> bool {
+    fn find_stair(&mut self, stencil: &mut Stencil) -> bool {
         while STRIDE * stencil.length < self.reach {
             let length = STRIDE * stencil.length;
             let samples = [length, -length].map(|step| self.sample(step));
@@ -117,7 +139,8 @@ impl Line<'_> {
     /// cubic through one more cost or, if that differs much, a quartic through two.
     fn truncation(&mut self, stencil: &Stencil, noise: f64) -> (f64, f64) {
         let h = stencil.length;
-        let ordinary = (stencil.bend.abs() * self.precision.unit_step()).max(noise) / h;
+        let ordinary =
+            (stencil.second_difference.abs() * self.precision.unit_step()).max(noise) / h;
         let mut cubic: Option<(f64, f64)> = None;
         // Three steps out, a cost adds a quarter to the slope's noise; two steps out, two thirds.
         for multiple in [3.0, -3.0, 4.0, -4.0] {
@@ -128,7 +151,7 @@ impl Line<'_> {
             } else {
                 [1.0, -1.0]
             };
-            let miss = stencil.slope + 0.5 * t * stencil.bend / h - chord;
+            let miss = stencil.slope + 0.5 * t * stencil.second_difference / h - chord;
             let error = miss * a * b / ((t - a) * (t - b));
             match cubic {
                 _ if error.is_nan() => {}

@@ -1,16 +1,22 @@
-//! The parabola through three costs, and the rule that sets its length.
+//! The parabola through three costs, and the rule that sets its `length` h.
+//!
+//! ```text
+//! slope             = (φ(h) − φ(−h)) / 2h
+//! second_difference = φ(h) − 2·φ(0) + φ(−h)
+//! ```
+//!
+//! The second difference grows as `h²`. So `h ← h·√(aim·noise / second_difference)` brings it to the
+//! `aim`, and bisection takes over where the cost is no parabola.
 
 use std::ops::RangeInclusive;
 
-use super::Line;
+use super::{SIGNAL_TO_NOISE, Section};
 use crate::vector::Precision;
 
 /// The shares of the aim that a stencil settles for: so wide that a remembered length mostly serves.
 const FIRM: RangeInclusive<f64> = 0.1..=100.0;
 /// A stencil grows by at most this at once, so that it cannot leap from the noise to a distant wall.
 const GROWTH: f64 = 30.0;
-/// A change of this many times the noise is surely real.
-pub(crate) const CLEAR: f64 = 30.0;
 /// Ends every resizing. At full growth it spans 35 decades.
 pub(super) const MAX_RESIZINGS: usize = 24;
 /// A few samples may show this many times less noise than there is.
@@ -30,7 +36,7 @@ impl Precision {
     pub(super) fn aim_within(self, range: f64) -> f64 {
         let aim = self.quarter_digits().min(range.cbrt());
         // Even the least firm stencil must be clear of the noise.
-        aim.max(CLEAR / FIRM.start())
+        aim.max(SIGNAL_TO_NOISE / FIRM.start())
     }
 
     /// The step for a variable and a cost of size 1, which balances errors of `h²/6` and `ε/h`.
@@ -39,10 +45,14 @@ impl Precision {
     }
 }
 
-/// What the cost told a stencil. Checkpoints hold its names and their order.
+/// What the cost told a stencil.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) enum Answer {
+#[cfg_attr(
+    feature = "serde1",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename = "Answer")
+)]
+pub(crate) enum Response {
     /// Its curvature.
     Firm,
     /// That it is level as far as the reach.
@@ -51,39 +61,41 @@ pub(crate) enum Answer {
     Unclear,
 }
 
-/// The model `cost + slope·t + ½·bend·(t/length)²`.
+/// The model `cost + slope·t + ½·second_difference·(t/length)²`.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Stencil {
     pub length: f64,
     /// NaN if the domain has no room for the stencil on either side.
     pub slope: f64,
-    /// The second difference.
-    pub bend: f64,
+    #[cfg_attr(feature = "serde1", serde(rename = "bend"))]
+    pub second_difference: f64,
     pub is_one_sided: bool,
-    pub answer: Answer,
+    #[cfg_attr(feature = "serde1", serde(rename = "answer"))]
+    pub response: Response,
 }
 
 impl Stencil {
     /// The size of the first difference.
-    pub fn rise(&self) -> f64 {
+    pub fn first_difference(&self) -> f64 {
         (self.slope * self.length).abs()
     }
 
     /// The sum of the two differences' sizes. It is 0 if the three costs are equal.
     pub fn change(&self) -> f64 {
-        self.rise() + self.bend.abs()
+        self.first_difference() + self.second_difference.abs()
     }
 
     /// `1/√|curvature|`, if that was measured.
     pub fn width(&self) -> Option<f64> {
-        (self.answer == Answer::Firm).then(|| self.length / self.bend.abs().sqrt())
+        (self.response == Response::Firm).then(|| self.length / self.second_difference.abs().sqrt())
     }
 
     /// Whether the slope contradicts that of a `shorter` stencil. Unless the cost has an inflection
     /// between the points, a first difference errs by at most half the second.
     fn strays_from(&self, shorter: &Self, noise: f64) -> bool {
         let gap = (self.slope - shorter.slope).abs() - shorter.slope_noise(UNDERESTIMATE * noise);
-        gap * self.length > 0.5 * self.bend.abs()
+        gap * self.length > 0.5 * self.second_difference.abs()
     }
 
     /// What `noise` in the costs may add to the slope.
@@ -93,7 +105,7 @@ impl Stencil {
     }
 }
 
-impl Line<'_> {
+impl Section<'_> {
     /// Takes the costs at `±length`, or two on one side if the other is outside the domain.
     pub fn stencil(&mut self, length: f64) -> Stencil {
         let length = length.max(self.shortest()).min(self.longest());
@@ -108,9 +120,9 @@ impl Line<'_> {
         Stencil {
             length,
             slope: first - over(near),
-            bend: 2.0 * over(length) * length,
+            second_difference: 2.0 * over(length) * length,
             is_one_sided: ahead.1.is_nan() != behind.1.is_nan(),
-            answer: Answer::Unclear,
+            response: Response::Unclear,
         }
     }
 
@@ -136,16 +148,16 @@ impl Line<'_> {
         (step.abs() < 3.0 * length).then(|| Stencil {
             length,
             slope: if step == 0.0 { 0.0 } else { self.chord(step).1 },
-            bend: 0.0,
+            second_difference: 0.0,
             is_one_sided: false,
-            answer: Answer::Level,
+            response: Response::Level,
         })
     }
 
     /// Resizes `stencil` until its second difference is about `aim` times the `noise`. If no length
     /// gives that, it returns the longest that was too short, or else the last that had a slope.
     pub fn fit(&mut self, mut stencil: Stencil, noise: f64) -> Stencil {
-        stencil.answer = Answer::Unclear;
+        stencil.response = Response::Unclear;
         let (mut short, mut long, mut last) = (None::<Stencil>, f64::INFINITY, stencil);
         for _ in 0..MAX_RESIZINGS {
             let share = match short {
@@ -153,13 +165,15 @@ impl Line<'_> {
                 _ => self.share(&stencil, noise),
             };
             if FIRM.contains(&share) {
-                if stencil.bend.abs() >= FIRM.start() * self.aim * noise {
-                    stencil.answer = Answer::Firm;
+                if stencil.second_difference.abs() >= FIRM.start() * self.aim * noise {
+                    stencil.response = Response::Firm;
                 }
                 return stencil;
             } else if share < *FIRM.start() {
-                if stencil.length >= self.longest() && stencil.rise() < CLEAR * noise {
-                    stencil.answer = Answer::Level;
+                if stencil.length >= self.longest()
+                    && stencil.first_difference() < SIGNAL_TO_NOISE * noise
+                {
+                    stencil.response = Response::Level;
                 }
                 short = Some(stencil);
             } else {
@@ -186,11 +200,14 @@ impl Line<'_> {
         short.unwrap_or(last)
     }
 
-    /// The stencil's second difference, as a share of the aim. It counts as at least `rise²/size`,
+    /// The stencil's second difference, as a share of the aim. It counts as at least `first²/size`,
     /// for a cost of the size whose rounding is `noise`: a slope that clear needs no longer step.
     pub fn share(&self, stencil: &Stencil, noise: f64) -> f64 {
-        let (bend, rise) = (stencil.bend.abs() / noise, stencil.rise() / noise);
-        bend.max(self.precision.epsilon * rise * rise) / self.aim
+        let (second, first) = (
+            stencil.second_difference.abs() / noise,
+            stencil.first_difference() / noise,
+        );
+        second.max(self.precision.epsilon * first * first) / self.aim
     }
 
     pub(super) fn is_too_short(&self, stencil: &Stencil, noise: f64) -> bool {

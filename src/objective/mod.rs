@@ -1,32 +1,28 @@
-//! The user's problem as the method sees it: penalised, with a reduced gradient, and with every
-//! call checked and charged to a budget.
+//! The user's problem as the method sees it, with every call checked and charged to a budget.
+//!
+//! For the user's smooth cost `f`, the objective is `f(x) + Σ wᵢ·|xᵢ|` on `l ≤ x ≤ u`. Its *reduced*
+//! gradient is the shortest subgradient, less what presses a variable on a bound.
 
+mod by_costs;
 pub(crate) mod domain;
 mod source;
 
 use std::borrow::Cow;
-use std::ops::IndexMut;
 
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, Problem};
 
 use crate::differences::Axes;
 use crate::objective::domain::Domain;
+use crate::vector::storage::{Indexing, slice};
 use crate::vector::{self, Vector, narrow, wide};
 #[cfg(feature = "rayon")]
 pub use source::InParallel;
 pub use source::WithoutGradient;
+pub(crate) use source::{GradientSource, Mode};
 use source::{Kind, Need};
-pub(crate) use source::{Mode, Source};
 
 /// The calls that one point takes: a cost and a gradient.
 pub(crate) const CALLS_PER_POINT: u64 = 2;
-
-/// Reads an element, and writes one.
-pub(crate) type Indexing<P> = (fn(&P, usize) -> f64, fn(&mut P, usize, f64));
-
-pub(crate) const fn by_index<P: IndexMut<usize, Output = F>, F: ArgminFloat>() -> Indexing<P> {
-    (|v, i| wide(v[i]), |v, i, value| v[i] = narrow(value))
-}
 
 pub(crate) struct Objective<'a, O, P> {
     problem: &'a mut Problem<O>,
@@ -67,7 +63,7 @@ impl<'a, O, P> Objective<'a, O, P> {
     pub fn with_source(
         problem: &'a mut Problem<O>,
         dimension: usize,
-        source: Source<O, P>,
+        source: GradientSource<O, P>,
     ) -> Self {
         Self {
             problem,
@@ -105,27 +101,33 @@ impl<'a, O, P> Objective<'a, O, P> {
         self.axes.noise
     }
 
+    /// What differences have shown of the cost, if the gradients come from them.
+    pub fn differenced(&self) -> Option<&Axes> {
+        (!self.has_gradient()).then_some(&self.axes)
+    }
+
     /// A run without a gradient knows its parameter to have indices.
     pub fn indexing(&self) -> Option<Indexing<P>> {
         match self.source {
-            Kind::Costs { get, set, .. } => Some((get, set)),
+            Kind::Costs { indexing, .. } => Some(indexing),
             Kind::Problem(_) => None,
         }
     }
 
-    /// The elements of `v`. Only a run without a gradient can reach them.
-    pub fn elements(&self, v: &P) -> Vec<f64> {
-        match self.source {
-            Kind::Costs { get, .. } => (0..self.dimension).map(|i| get(v, i)).collect(),
-            Kind::Problem(_) => Vec::new(),
+    /// The elements of `v`, if they can be reached.
+    pub fn elements<F: ArgminFloat>(&self, v: &P) -> Option<Vec<f64>>
+    where
+        P: Vector<F>,
+    {
+        match self.indexing() {
+            Some(indexing) => Some(indexing.read(v, self.dimension)),
+            None => slice::<P, F>(v).map(|v| v.iter().copied().map(wide).collect()),
         }
     }
 
-    /// Sets the [`elements`](Self::elements) of `v`.
-    pub fn assign(&self, v: &mut P, elements: &[f64]) {
-        if let Kind::Costs { set, .. } = self.source {
-            (elements.iter().enumerate()).for_each(|(i, &value)| set(v, i, value));
-        }
+    /// Lets errors count as NaN beside the point whose gradient is taken next, but not at it.
+    pub fn back_off_beside(&mut self) {
+        self.backs_off = !self.has_gradient();
     }
 
     /// The calls that the budget still allows, if one gradient among them counts as one.
@@ -153,9 +155,10 @@ impl<'a, O, P> Objective<'a, O, P> {
         P: Vector<F>,
     {
         let cost = self.smooth_cost(x)?;
-        if !self.has_gradient() {
+        if let Some(indexing) = self.indexing() {
             self.recent.truncate(1);
-            self.recent.insert(0, (self.elements(x), wide(cost)));
+            self.recent
+                .insert(0, (indexing.read(x, self.dimension), wide(cost)));
             self.trials += 1;
         }
         Ok(wide(cost + narrow(self.domain.penalty(x))))
@@ -179,12 +182,24 @@ impl<'a, O, P> Objective<'a, O, P> {
         self.reduced_gradient(x, Need::Step)
     }
 
-    /// The same at the run's own point, by central differences that suit a newly measured noise.
-    pub fn gradient_anew<F: ArgminFloat>(&mut self, x: &P) -> Result<P, Error>
+    /// The same if it is the problem's own, and so can tell what rounding hides in the costs.
+    #[inline(always)]
+    pub fn own_gradient<F: ArgminFloat>(&mut self, x: &P) -> Result<Option<P>, Error>
     where
         P: Vector<F>,
     {
-        self.reduced_gradient(x, Need::Renewal)
+        self.has_gradient().then(|| self.gradient(x)).transpose()
+    }
+
+    /// Otherwise, central differences at the run's own point that suit a newly measured noise.
+    pub fn renewed_differences<F: ArgminFloat>(&mut self, x: &P) -> Result<Option<P>, Error>
+    where
+        P: Vector<F>,
+    {
+        let is_by_costs = !self.has_gradient();
+        is_by_costs
+            .then(|| self.reduced_gradient(x, Need::Renewal))
+            .transpose()
     }
 
     /// The user's own gradient, or central differences that leave the run's memory as it is.

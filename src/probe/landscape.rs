@@ -7,10 +7,11 @@ use argmin::core::{ArgminFloat, CostFunction, Error};
 use super::{Setting, Site};
 use crate::differences::Axes;
 use crate::objective::domain::Values;
-use crate::objective::{CALLS_PER_POINT, Indexing, Objective};
+use crate::objective::{CALLS_PER_POINT, Objective};
 use crate::rule::Preconditioning;
 use crate::vector::Precision;
 use crate::vector::array::Array;
+use crate::vector::storage::Indexing;
 use crate::vector::{self, Vector, narrow, wide};
 
 /// The run had no reason to go where a probe goes, so an error there only means "outside the
@@ -109,18 +110,15 @@ where
 
     fn array(&self, v: &P) -> Array {
         match self.indexing {
-            Some((get, _)) => {
-                Array::Dense((0..self.objective.dimension).map(|i| get(v, i)).collect())
-            }
+            Some(indexing) => Array::Dense(indexing.read(v, self.objective.dimension)),
             None => Array::of(v),
         }
     }
 
     pub fn vector<'v>(&self, v: &'v Array) -> Cow<'v, P> {
         let mut vector = v.to_vector(self.x);
-        if let Some((_, set)) = self.indexing {
-            (v.elements().unwrap_or_default().iter().enumerate())
-                .for_each(|(i, &value)| set(vector.to_mut(), i, value));
+        if let Some((indexing, elements)) = self.indexing.zip(v.elements()) {
+            indexing.write(vector.to_mut(), elements);
         }
         vector
     }
@@ -171,7 +169,7 @@ where
     }
 
     fn axes(&self) -> Option<&Axes> {
-        (!self.objective.has_gradient()).then_some(&self.objective.axes)
+        self.objective.differenced()
     }
 
     fn calls(&self) -> (u64, bool) {

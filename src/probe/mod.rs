@@ -10,7 +10,7 @@ mod scales;
 mod site;
 mod sizes;
 
-pub(crate) use crate::differences::CLEAR;
+pub(crate) use crate::differences::SIGNAL_TO_NOISE as CLEAR;
 use crate::vector::Precision;
 use crate::vector::array::Array;
 pub(crate) use answer::{Answer, BEHIND, Direction};

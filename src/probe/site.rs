@@ -1,7 +1,7 @@
 //! A point, the bounds around it, and the calls that look there.
 
 use super::{CLEAR, Landscape, Setting};
-use crate::differences::Line;
+use crate::differences::Section;
 use crate::vector::array::Array;
 
 /// A cost is a sum, and carries about this many rounding errors.
@@ -147,7 +147,7 @@ impl<'a> Site<'a> {
             let point = self.moved(&self.x, by, &step);
             self.landscape.cost(&point)
         };
-        let noise = Line::new(&mut cost_at, cost, reach, precision).noise(1.0);
+        let noise = Section::new(&mut cost_at, cost, reach, precision).noise(1.0);
         self.noise = self.noise.max(noise);
     }
 

@@ -102,7 +102,7 @@ impl Site<'_> {
         let each = |part: fn(&Stencil) -> f64| Array::Dense(stencils.iter().map(part).collect());
         let (length, bend) = (
             each(|it| it.length),
-            each(|it| it.bend.abs()).max(self.noise),
+            each(|it| it.second_difference.abs()).max(self.noise),
         );
         self.size = length.min(self.room());
         self.work = aim * self.noise;

@@ -57,14 +57,12 @@ impl Costs {
         resolution::<F>(self.magnitude())
     }
 
-    /// Raises the resolution to `noise`, and returns whether it was lower.
-    pub fn allow_for<F: ArgminFloat>(&mut self, noise: f64) -> bool {
+    /// Raises the resolution to `noise`.
+    pub fn allow_for<F: ArgminFloat>(&mut self, noise: f64) {
         let magnitude = noise / epsilon::<F>().powf(RESOLUTION_EXPONENT);
-        let is_noisier = magnitude > self.magnitude() && magnitude.is_finite();
-        if is_noisier {
+        if magnitude > self.magnitude() && magnitude.is_finite() {
             self.noise_magnitude = magnitude;
         }
-        is_noisier
     }
 
     /// Earlier costs have no say. After a steep start, their rounding would hide a real rise.

@@ -62,11 +62,6 @@ where
         }
     }
 
-    /// Whether a gradient can tell what rounding hides in the costs.
-    pub fn has_gradient(&self) -> bool {
-        self.objective.has_gradient()
-    }
-
     pub fn count(&self) -> u64 {
         self.count
     }
@@ -133,12 +128,15 @@ where
         })
     }
 
-    /// Adds the gradient to the latest trial, and returns its secant.
-    pub fn differentiate(&mut self, trial: &mut Trial<P>) -> Result<Secant, Error> {
+    /// Adds the gradient to the latest trial, and returns its secant. Differences would only repeat
+    /// what the costs say, so a run without a gradient gets none.
+    pub fn differentiate(&mut self, trial: &mut Trial<P>) -> Result<Option<Secant>, Error> {
         let origin = (self.path.curve.origin, self.path.gradient);
-        let gradient = self.objective.gradient(self.point)?;
+        let Some(gradient) = self.objective.own_gradient(self.point)? else {
+            return Ok(None);
+        };
         let secant = Secant::between(origin, (self.point, &gradient));
         trial.gradient = Some(Box::new((gradient, secant)));
-        Ok(secant)
+        Ok(Some(secant))
     }
 }

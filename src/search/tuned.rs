@@ -101,9 +101,11 @@ where
         let is_hidden = trial.change.abs() <= resolution && trial.slope.abs() <= resolution;
         // The ceiling keeps a wrong gradient from creeping uphill for ever.
         let is_low = trial.cost <= costs.lowest + resolution;
-        let can_tell = self.trials.has_moved() && self.trials.has_gradient();
-        if (is_hidden || trial.change == 0.0) && is_low && can_tell {
-            let secant = self.trials.differentiate(&mut trial)?;
+        if (is_hidden || trial.change == 0.0)
+            && is_low
+            && self.trials.has_moved()
+            && let Some(secant) = self.trials.differentiate(&mut trial)?
+        {
             let (slope, change) = (secant.initial_slope(), secant.cost_change());
             if !change.is_finite() {
                 trial.change = f64::NAN;

@@ -79,9 +79,7 @@ where
         case: Case,
         preconditioner: Option<&Preconditioning<O, P>>,
     ) -> Result<Decision<P>, Error> {
-        if !self.objective.has_gradient() {
-            self.retake_differences()?;
-        }
+        self.renew_differences()?;
         let (objective, run, report) = (&mut self.objective, &mut *self.run, &mut self.report);
         state::without_copies(self.state, |state| {
             let (x, gradient) = current(state)?;
@@ -101,10 +99,13 @@ where
         })
     }
 
-    /// Replaces the gradient by central differences, with the noise and the curvatures measured anew.
-    fn retake_differences(&mut self) -> Result<(), Error> {
-        let gradient = self.objective.gradient_anew(current(self.state)?.0)?;
-        if vector::norm(&gradient).is_finite() && !self.objective.is_cut_short {
+    /// Replaces a gradient by differences with central ones, with the noise and the curvatures measured anew.
+    fn renew_differences(&mut self) -> Result<(), Error> {
+        let gradient = self.objective.renewed_differences(current(self.state)?.0)?;
+        if let Some(gradient) = gradient
+            && vector::norm(&gradient).is_finite()
+            && !self.objective.is_cut_short
+        {
             self.state.grad = Some(gradient);
             let (at, state) = (current(self.state)?, &self.state);
             let previous = state.prev_param.as_ref().zip(state.prev_grad.as_ref());

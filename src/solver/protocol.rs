@@ -104,9 +104,10 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
         let mut objective = Objective::with_source(problem, vector::dimension(&x), G::SOURCE);
         objective.domain = &domain;
         objective.budget = self.settings.tolerances.evaluations.unwrap_or(u64::MAX);
+        let has_gradient = objective.has_gradient();
 
         // A checkpoint may be from a solver whose gradients had the other source.
-        (self.run).take_if(|run| run.axes.stencils.is_empty() != objective.has_gradient());
+        (self.run).take_if(|run| run.axes.stencils.is_empty() != has_gradient);
         // A run from a checkpoint goes on with no call, as if it had never been broken off.
         let is_loaded = |run: &Run| run.executor_calls.is_none() && run.matches(state);
         if self.stop.is_none() && self.run.as_ref().is_some_and(is_loaded) {
@@ -115,7 +116,7 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
         // Differences depend on the run so far, so only the cost can tell that nothing has changed.
         if let Some(run) = self.run.as_mut().filter(|run| run.matches(state))
             && self.stop.is_none()
-            && !objective.has_gradient()
+            && !has_gradient
         {
             domain.clamp(&mut x);
             if objective.cost(&x)? == wide(state.cost) {
@@ -125,7 +126,7 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
         }
         let first = Evaluated::at_start(&mut objective, x, &self.settings)?;
 
-        let is_unchanged = objective.has_gradient() && first.agrees_with(state);
+        let is_unchanged = has_gradient && first.agrees_with(state);
         let has_ended = self.stop.take().is_some();
         if let Some(run) = self
             .run
@@ -189,9 +190,9 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
         objective.budget =
             (settings.tolerances).max_evaluations(run.dimension, price, has_max_iters(state));
         objective.axes = std::mem::take(&mut run.axes);
-        if !objective.has_gradient() {
-            run.scaling = objective.axes.scaling();
-            run.costs.allow_for::<F>(objective.noise());
+        if let Some(axes) = objective.differenced() {
+            run.scaling = axes.scaling();
+            run.costs.allow_for::<F>(axes.noise);
         }
 
         let mut iteration = Iteration::new(objective, state, run, settings);

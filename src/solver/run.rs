@@ -13,7 +13,6 @@ use crate::rule::scaling::{self, Scaling};
 use crate::rule::secant::Secant;
 use crate::search::Costs;
 use crate::stop::{Schedule, Start, Watchdog, creeping};
-use crate::vector::storage::slice;
 use crate::vector::{self, Vector, epsilon, narrow, wide};
 
 /// A step is cut to this many times the variables' norm at a point that may be a minimum already,
@@ -79,8 +78,9 @@ impl<P> Evaluated<P> {
                 "the cost at the start point is not finite: it is {cost:?}"
             )));
         }
-        // The costs of a difference are not at the start point.
-        objective.backs_off = settings.backs_off && !objective.has_gradient();
+        if settings.backs_off {
+            objective.back_off_beside();
+        }
         let gradient = finite("the gradient at the start point", objective.gradient(&x)?)?;
         Ok(Self { x, cost, gradient })
     }
@@ -140,10 +140,7 @@ impl Run {
                 gradient: objective.steepness((&x, &gradient)),
                 size: secant.point_norm,
             },
-            origin: match objective.has_gradient() {
-                true => slice::<P, F>(&x).map(|x| x.iter().copied().map(wide).collect()),
-                false => Some(objective.elements(&x)),
-            },
+            origin: objective.elements(&x),
             scaling: (settings.search.is_tuned())
                 .then(|| scaling::from_start(&x, &gradient))
                 .flatten(),

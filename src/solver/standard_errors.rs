@@ -10,8 +10,9 @@ use super::CurveDescent;
 use crate::covariance::{self, CostKind, Covariance};
 use crate::error::missing;
 use crate::objective::domain::{Domain, settings::Holder};
-use crate::objective::{Mode, Objective, WithoutGradient, by_index};
+use crate::objective::{Mode, Objective, WithoutGradient};
 use crate::probe::Posed;
+use crate::vector::storage::Indexing;
 use crate::vector::{self, Vector};
 
 /// Up to this many variables, the costs get a try where the gradient gives no covariance.
@@ -88,10 +89,11 @@ where
             let cost = objective.cost(x)?;
             let misfit = cost - domain.penalty(x);
             let fall = run.map_or(0.0, |run| run.start.cost - cost);
-            objective.backs_off = !objective.has_gradient();
-            let gradient = objective.gradient_anew(x)?;
+            objective.back_off_beside();
+            let gradient = objective.renewed_differences(x)?;
+            let gradient = gradient.map_or_else(|| objective.gradient(x), Ok)?;
             let mut posed = Posed::new(&mut objective, x);
-            posed.indexing = Some(by_index());
+            posed.indexing = Some(Indexing::new());
             let mut setting = posed.setting();
             setting.start = run.and_then(|run| run.origin.as_deref());
             posed.visit(&setting, (cost, &gradient), |site| {

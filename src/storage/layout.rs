@@ -8,7 +8,7 @@ use serde::de::value::MapAccessDeserializer;
 use serde::de::{Error, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::differences::Answer;
+use crate::differences::Response as Answer;
 use crate::stop::Outcome;
 
 macro_rules! frozen {

@@ -45,7 +45,7 @@ mirrored! {
     Watchdog { lowest_gradient: lowest_gradient, busy_steps: busy_steps, idle_steps: idle_steps }
     Schedule { calls: calls, cost: cost, price: price, wait: wait, idle: idle }
     Stop { outcome: outcome, message: message }
-    Stencil { length: length, slope: slope, bend: bend, is_one_sided: is_one_sided, answer: answer }
+    Stencil { length: length, slope: slope, second_difference: bend, is_one_sided: is_one_sided, response: answer }
 }
 
 fn write_solver<R, C, B, G>(

@@ -3,10 +3,11 @@
 //! The tests for a slice are on types alone, so the compiler folds them away.
 
 use std::any::{Any, TypeId};
+use std::ops::IndexMut;
 
 use argmin::core::{ArgminFloat, Error};
 
-use super::{Vector, ones, wide};
+use super::{Vector, narrow, ones, wide};
 use crate::error::invalid;
 
 /// The number of elements. argmin-math has no length, but it can square a vector of ones.
@@ -83,6 +84,40 @@ pub(crate) fn slice_mut<P: Any, F: Any>(vector: &mut P) -> Option<&mut [F]> {
     }
     vector.downcast_mut::<Vec<F>>().map(Vec::as_mut_slice)
 }
+
+/// Reaches the elements of a type that has indices, in code that does not demand them.
+pub(crate) struct Indexing<P> {
+    get: fn(&P, usize) -> f64,
+    set: fn(&mut P, usize, f64),
+}
+
+impl<P> Indexing<P> {
+    pub const fn new<F: ArgminFloat>() -> Self
+    where
+        P: IndexMut<usize, Output = F>,
+    {
+        Self {
+            get: |v, i| wide(v[i]),
+            set: |v, i, value| v[i] = narrow(value),
+        }
+    }
+
+    pub fn read(self, v: &P, dimension: usize) -> Vec<f64> {
+        (0..dimension).map(|i| (self.get)(v, i)).collect()
+    }
+
+    pub fn write(self, v: &mut P, elements: &[f64]) {
+        (elements.iter().enumerate()).for_each(|(i, &value)| (self.set)(v, i, value));
+    }
+}
+
+impl<P> Clone for Indexing<P> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<P> Copy for Indexing<P> {}
 
 /// Repacks a reversed or strided array, so that a type stays on one path for a whole run.
 #[cfg_attr(not(feature = "ndarray"), allow(unused_variables))]
