@@ -119,16 +119,6 @@ impl CurveSearch {
         self
     }
 
-    pub(crate) fn is_tuned(&self) -> bool {
-        self.method == Method::Tuned
-    }
-
-    /// Whether the solver may overrule steps that gain little. The paper's search does not, and
-    /// a nonmonotone one is meant to let them be.
-    pub(crate) fn demands_progress(&self) -> bool {
-        self.is_tuned() && self.memory == 0
-    }
-
     /// Searches `curve`, at whose origin the problem has `cost` and `gradient`, for a point
     /// sufficiently below `reference`. Pass `cost` as the reference for a monotone search.
     ///

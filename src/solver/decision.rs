@@ -32,7 +32,7 @@ where
             calls: before.0,
             price: self.objective.calls_per_gradient(),
             is_stuck,
-            may_move: tolerances.needs_confirmation() || self.settings.search.is_tuned(),
+            may_move: tolerances.needs_confirmation() || self.settings.policy().always_refines,
         };
         let stop = match vector::check_product(current(self.state)?.0) {
             Ok(()) if case.may_move || is_stuck => self.follow_decisions(case, preconditioner)?,

@@ -68,7 +68,7 @@ where
         let is_allowed = run.schedule.allows(calls);
         let is_slow = run.schedule.is_due(calls, run.costs.lowest)
             || (is_allowed && run.watchdog.is_idle(run.dimension));
-        if is_slow && self.settings.search.demands_progress() {
+        if is_slow && self.settings.policy().demands_progress {
             return Ok(true);
         }
         // With few variables, Newton's steps finish sooner than the rule's once the cost has settled.

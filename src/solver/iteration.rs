@@ -69,7 +69,7 @@ where
             )));
         }
         let is_overruled =
-            self.run.gradient_step.is_due() && self.settings.search.demands_progress();
+            self.run.gradient_step.is_due() && self.settings.policy().demands_progress;
         if is_overruled {
             step = Step::steepest_descent(at.scale);
         }

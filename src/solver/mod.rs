@@ -3,6 +3,7 @@
 mod decision;
 mod ending;
 mod iteration;
+mod policy;
 mod protocol;
 pub(crate) mod run;
 mod standard_errors;
@@ -25,6 +26,7 @@ use crate::rule::{HeavyBall, Lbfgs, Preconditioned, SelfTuning};
 use crate::search::CurveSearch;
 use crate::stop::{Outcome, Stop, Tolerances};
 use crate::vector::{Vector, wide};
+use policy::Policy;
 use run::Run;
 pub use standard_errors::EstimateCovariance;
 
@@ -103,6 +105,13 @@ pub(crate) struct Settings {
     pub tolerances: Tolerances,
     pub uniform: Uniform,
     pub backs_off: bool,
+}
+
+impl Settings {
+    #[inline(always)]
+    fn policy(&self) -> Policy {
+        Policy::of(&self.search)
+    }
 }
 
 impl CurveDescent<SelfTuning> {

@@ -127,7 +127,8 @@ impl Run {
             secant = Secant::between((&x0, &g0), (&x, &gradient));
             (state.prev_param, state.prev_grad) = (Some(x0), Some(g0));
         }
-        let longest = match settings.search.is_tuned() {
+        let reads_units = settings.policy().reads_units_from_start;
+        let longest = match reads_units {
             true => longest_first_step(&x, &gradient),
             false => f64::INFINITY,
         };
@@ -141,7 +142,7 @@ impl Run {
                 size: secant.point_norm,
             },
             origin: objective.elements(&x),
-            scaling: (settings.search.is_tuned())
+            scaling: reads_units
                 .then(|| scaling::from_start(&x, &gradient))
                 .flatten(),
             axes,
@@ -219,7 +220,7 @@ impl Run {
             scale: self.gradient_step.scale,
             scaling: self.scaling.as_deref().map(Scaling::new),
             tangent_length: settings.tangent_length,
-            max_step: match may_be_wild && extent > 0.0 && settings.search.is_tuned() {
+            max_step: match may_be_wild && extent > 0.0 && settings.policy().cuts_wild_steps {
                 true => MAX_STEP * extent,
                 false => f64::INFINITY,
             },

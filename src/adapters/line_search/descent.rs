@@ -7,7 +7,7 @@ use crate::objective::Objective;
 use crate::rule::secant::Secant;
 use crate::rule::{Iterate, Step};
 use crate::search::safeguard;
-use crate::search::{Costs, CurveSearch, Trial, Trials};
+use crate::search::{Costs, CurveSearch, Method, Trial, Trials};
 use crate::vector::{self, Vector};
 
 /// Where a search ended.
@@ -93,8 +93,8 @@ where
 
         // `GaussNewtonLS` pairs the cost ‖r‖ with the gradient of ½‖r‖², whose slopes are too steep
         // by a factor of the cost. So the curve asks that much less, and the chord asks the rest.
-        let mut search = self.search;
-        if search.is_tuned() {
+        let (mut search, seeks_wolfe) = (self.search, self.search.method == Method::Tuned);
+        if seeks_wolfe {
             search.sufficient_decrease /= self.costs.current.abs().max(1.0);
         }
         let mut point = self.x.clone();
@@ -107,7 +107,7 @@ where
             cost,
             gradient: gradient.map(|known| known.0),
         };
-        match search.is_tuned() {
+        match seeks_wolfe {
             true => self.meet_wolfe(end),
             false => Ok(Some(end)),
         }
