@@ -32,6 +32,7 @@ pub(crate) enum Scheme {
 }
 
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Axes {
     /// Each variable's latest fitted stencil. There are none before the first gradient.
     pub stencils: Vec<Stencil>,

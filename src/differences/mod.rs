@@ -22,5 +22,5 @@ pub(crate) use job::{Job, Sweep, calls_of, in_turn};
 pub(crate) use noise::SIGNAL_TO_NOISE;
 pub(crate) use section::{ExpansionPoint, Section};
 pub(crate) use slope::Formula;
-pub(crate) use stencil::Response;
+use stencil::Response;
 pub(crate) use stencil::Stencil;

@@ -32,10 +32,15 @@ const BUDGET_DIVISOR: u64 = 8;
 /// let without = CurveDescent::new(Newton::new(hessian::Differences));
 /// ```
 #[derive(Clone, Debug)]
+#[cfg_attr(
+    feature = "serde1",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(bound = "")
+)]
 pub struct Newton<H> {
-    pub(crate) source: PhantomData<H>,
+    source: PhantomData<H>,
     /// The largest `‖g‖₂` since the last restart.
-    pub(crate) steepest: f64,
+    steepest: f64,
 }
 
 impl<H> Newton<H> {
@@ -123,8 +128,13 @@ where
 /// let solver = CurveDescent::new(NegativeCurvature::new(hessian::Differences));
 /// ```
 #[derive(Clone, Debug)]
+#[cfg_attr(
+    feature = "serde1",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(bound = "")
+)]
 pub struct NegativeCurvature<H> {
-    pub(crate) newton: Newton<H>,
+    newton: Newton<H>,
 }
 
 impl<H> NegativeCurvature<H> {

@@ -19,14 +19,19 @@ const ALIGNED_COSINE: f64 = 0.97;
 /// Unlike inner products, norms and cosines neither overflow nor underflow, whatever the
 /// problem's units. The cosine with a zero vector is zero.
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Secant {
     /// `‖x‖₂`.
+    #[cfg_attr(feature = "serde1", serde(rename = "x"))]
     pub point_norm: f64,
     /// `‖g‖₂`.
+    #[cfg_attr(feature = "serde1", serde(rename = "g"))]
     pub gradient_norm: f64,
     /// `‖p‖₂`.
+    #[cfg_attr(feature = "serde1", serde(rename = "p"))]
     pub step_norm: f64,
     /// `‖y‖₂`.
+    #[cfg_attr(feature = "serde1", serde(rename = "y"))]
     pub change_norm: f64,
     pub cos_gp: f64,
     pub cos_gy: f64,

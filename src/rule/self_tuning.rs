@@ -35,11 +35,12 @@ const MAX_OVERLAP: f64 = 0.2;
 /// multiplies `D·g`, where `Dᵢ` is the square of `xᵢ` at the start over that of the largest. This
 /// ends if a variable grows tenfold.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub struct SelfTuning {
-    pub(crate) last_scale: Option<f64>,
+    last_scale: Option<f64>,
     /// A running mean of `|ln(scale / last scale)|`.
-    pub(crate) roughness: f64,
-    pub(crate) steps_since_restart: u32,
+    roughness: f64,
+    steps_since_restart: u32,
 }
 
 impl SelfTuning {

@@ -44,6 +44,7 @@ pub struct CurveSearch {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Method {
     Paper,
     Tuned,

@@ -48,6 +48,7 @@ impl Outcome {
 
 /// An outcome, with the measurements behind it and what to try.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Stop {
     pub outcome: Outcome,
     pub message: String,

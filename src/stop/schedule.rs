@@ -11,6 +11,7 @@ const COLLAPSE: f64 = 1e-10;
 
 /// The record of the examinations so far.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Schedule {
     /// The run's calls and its lowest cost at the end of the last one.
     pub calls: u64,

@@ -12,11 +12,13 @@ const DEFAULT_EVALUATIONS: u64 = 50_000;
 const DEFAULT_EVALUATIONS_PER_VARIABLE: u64 = 50;
 
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Tolerances {
     pub gradient: Option<f64>,
     pub relative_gradient: Option<f64>,
     pub cost: Option<f64>,
     pub step: Option<f64>,
+    #[cfg_attr(feature = "serde1", serde(skip))]
     pub gap: Option<f64>,
     pub evaluations: Option<u64>,
     /// A budget of iterations to use in place of the default one of evaluations.

@@ -8,6 +8,7 @@ const IDLE_STEPS: u64 = 2;
 
 /// Notices a run that only wanders in rounding noise, where searches keep succeeding by chance.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Watchdog {
     pub lowest_gradient: f64,
     pub busy_steps: u64,

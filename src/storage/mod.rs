@@ -1,20 +1,26 @@
-//! The stored form of the solver and its parts.
+//! The stored form of the solver and its parts, and the checkpoint file.
 //!
-//! `layout.rs` is the format. The other files convert between it and the live types, which are
-//! therefore free to change. Settings from a file go through the builders, and get their checks.
+//! A live type that derives serde's traits is stored as it is. So its fields' names, types and order
+//! are frozen: rename one only with `serde(rename)`, and add one only with `serde(skip)`. The
+//! fixtures of `tests/stored_formats` fail otherwise.
+//!
+//! The files here have the rest: the types whose stored shape is not their live one, and those whose
+//! values need a check. Settings from a file go through the builders, and get their checks.
 
 mod checkpoint;
-mod layout;
 mod rules;
+mod run;
+mod searches;
 mod solver;
+mod version;
 
 use argmin::core::Error;
 
 use crate::error::invalid;
 pub use checkpoint::AtomicCheckpoint;
 
-/// Implements serde's traits for a live type through its layout, given `write(&live) -> layout` and
-/// `read(layout) -> Result<live>`. The type's parameters are those stored, then the others.
+/// Implements serde's traits for a live type through its stored form, given `write(&live) -> stored`
+/// and `read(stored) -> Result<live>`. The type's parameters are those stored, then the others.
 macro_rules! stored_by {
     (<$($stored:ident),*; $($other:ident),*> $live:ty, $write:expr, $read:expr) => {
         impl<$($stored: serde::Serialize,)* $($other,)*> serde::Serialize for $live {

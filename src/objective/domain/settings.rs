@@ -19,6 +19,7 @@ pub(crate) struct Uniform {
 /// The bounds or L1 weights of a [`CurveDescent`](crate::CurveDescent) that has one for each
 /// variable. It appears only in the solver's type.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub struct PerVariable<P> {
     pub(crate) bounds: Option<[P; 2]>,
     pub(crate) weights: Option<P>,

@@ -65,6 +65,7 @@ pub struct Lbfgs<P> {
 }
 
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Options {
     pub memory: Option<usize>,
     pub diagonal: bool,

@@ -18,6 +18,7 @@ const HANDICAP: f64 = 0.35;
 ///
 /// The vectors are stored divided by their first norms, so that they fit any float.
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Scalars {
     /// `pᵀy`, as stored.
     pub curvature: f64,
@@ -62,6 +63,7 @@ impl Scalars {
 ///
 /// `Bᵢ ← (yᵀB⁻¹y / yᵀy)·Bᵢ·(1 − Bᵢ·pᵢ² / pᵀBp) + yᵢ² / yᵀy`.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Diagonal<V> {
     /// In units of the newest pair's `yᵀy / pᵀy`, so that they fit any float.
     pub entries: V,

@@ -21,8 +21,10 @@ const JUMP_DECAY: f64 = 0.9;
 
 /// The history, with elements `T`.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Sweeps<T> {
     /// Newest first.
+    #[cfg_attr(feature = "serde1", serde(rename = "pairs"))]
     pub columns: Vec<Column<T>>,
     pub diagonal: Option<Diagonal<Vec<T>>>,
     /// The scale of the initial matrix, from the newest pair.
@@ -31,11 +33,13 @@ pub(crate) struct Sweeps<T> {
     pub jump: f64,
     /// From an `update` to the `apply` after it: `‖y‖` of the new pair, and the multiple of the
     /// last `y` that was subtracted from it.
+    #[cfg_attr(feature = "serde1", serde(skip))]
     pub pending: Option<[f64; 2]>,
 }
 
 /// A step `p` and its change of gradient `y`.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Column<T> {
     pub p: Vec<T>,
     pub y: Vec<T>,
@@ -45,8 +49,10 @@ pub(crate) struct Column<T> {
     /// The products of `y` with the `p` of each older pair, newest first.
     pub y_dot_older: Vec<f64>,
     /// The pair's coefficient in the sweep under way.
+    #[cfg_attr(feature = "serde1", serde(skip))]
     pub weight: f64,
     /// Its inner product in the sweep under way.
+    #[cfg_attr(feature = "serde1", serde(skip))]
     pub sum: Sum,
 }
 

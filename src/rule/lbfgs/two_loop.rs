@@ -14,6 +14,7 @@ use crate::vector::{self, Vector, at_least, blend, dot, narrow, scaled};
 const MAX_FALL: f64 = 50.0;
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Pair<P> {
     pub p: P,
     pub y: P,
@@ -21,12 +22,14 @@ pub(crate) struct Pair<P> {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct TwoLoop<P> {
     /// Newest first.
     pub pairs: VecDeque<Pair<P>>,
     /// The scale of the initial matrix, from the newest pair.
     pub scale: f64,
     /// With its inverse beside it, for there is no division here.
+    #[cfg_attr(feature = "serde1", serde(skip, default = "Option::default"))]
     pub diagonal: Option<Diagonal<[P; 2]>>,
 }
 
