@@ -1,4 +1,7 @@
-//! Measures a site's covariance, and refuses one that would mislead.
+//! Measures the covariance `scale·H⁻¹` at a point, and refuses one that would mislead.
+//!
+//! It must be a minimum, to within `√(gᵀH⁻¹g / scale)` standard errors, where `H` is positive definite,
+//! known to two digits, and steady.
 
 use argmin::core::{ArgminError, Error};
 
@@ -6,7 +9,8 @@ use super::basis::Basis;
 use super::column::Gauge;
 use super::length::{Survey, USABLE};
 use super::{CostKind, Covariance, checks};
-use crate::probe::{CLEAR, Site};
+use crate::differences::Axes;
+use crate::model::LocalModel;
 
 /// The most free variables without a gradient, where they take a million costs, and with one, where
 /// they take 400 MB.
@@ -15,6 +19,8 @@ const MAX_VARIABLES: [usize; 2] = [500, 3000];
 const NEAR: f64 = 0.25;
 /// The most that an error may change on the way there. Towards that of `x⁴` it grows by half.
 const MAX_DRIFT: f64 = 0.1;
+/// A variable has only a trace of a part in a step if that is this many times less than another's.
+const TRACE: f64 = 900.0;
 
 const SINGULAR: &str = "Fix or remove a redundant variable, or add data or a prior. If the model \
     is only close to singular, centre its features or compute it more precisely";
@@ -26,22 +32,24 @@ macro_rules! refuse {
     }};
 }
 
-/// The covariance at `site`, whose cost is `misfit` without the penalty, after the run's `fall`.
+/// The covariance at `model`, whose cost is `misfit` without the penalty, after the run's `fall`.
 pub(crate) fn estimate(
-    mut site: Site,
+    mut model: LocalModel,
+    axes: Option<&Axes>,
     kind: CostKind,
     [misfit, fall]: [f64; 2],
 ) -> Result<Covariance, Error> {
     let (x, by_costs) = (
-        site.x.elements().unwrap_or_default().to_vec(),
-        !site.has_gradient(),
+        model.x.elements().unwrap_or_default().to_vec(),
+        axes.is_some(),
     );
-    if site.slope.elements().unwrap_or_default().len() != x.len() || site.measure_sizes().is_none()
+    if model.gradient.elements().unwrap_or_default().len() != x.len()
+        || model.measure_sizes().is_none()
     {
         refuse! {"the cost or its gradient is not finite beside the best point. If that is on the \
         edge of the domain, give the solver that edge as a bound"}
     }
-    let sizes = site.size.elements().unwrap_or_default();
+    let sizes = model.size.elements().unwrap_or_default();
     let free: Vec<_> = (0..x.len()).filter(|&i| sizes[i] > 0.0).collect();
     let (count, most) = (free.len(), MAX_VARIABLES[usize::from(!by_costs)]);
     if count > most {
@@ -52,7 +60,7 @@ pub(crate) fn estimate(
         CostKind::NegativeLogLikelihood => (1.0, 0.0),
         CostKind::ChiSquared => (2.0, 0.0),
         CostKind::SumOfSquares { observations } => {
-            if observations <= count || misfit * USABLE <= 0.5 * site.noise {
+            if observations <= count || misfit * USABLE <= 0.5 * model.noise {
                 refuse! {"a sum of squares of {misfit:.2e} from {observations} observations, with \
                 {count} free variables, does not tell the residuals' variance. If you know it, \
                 divide by it and use `CostKind::ChiSquared`"}
@@ -62,11 +70,11 @@ pub(crate) fn estimate(
     };
 
     let mut gauge = Gauge {
-        site,
+        model,
         free,
         by_costs,
     };
-    let mut survey = Survey::new(&mut gauge, scale, fall);
+    let mut survey = Survey::new(&mut gauge, axes, scale, fall);
     complete(&mut survey, &mut gauge)?;
     let Some(bias) = checks::bias(&mut gauge, &survey) else {
         refuse! {"the costs do not have the curvature that the gradient shows. Test the gradient \
@@ -76,7 +84,7 @@ pub(crate) fn estimate(
     let square = survey.basis.newton(slopes).1;
     let distance = (square / scale).sqrt();
     // No run comes nearer than the cost's noise lets it.
-    if distance.is_nan() || (distance > NEAR && square > CLEAR * gauge.site.noise) {
+    if distance.is_nan() || (distance > NEAR && square > gauge.model.least_signal()) {
         refuse! {"the best point is no minimum: the slope vanishes about {distance:.2e} standard \
         errors away. Run on from it, with a tighter tolerance or a larger budget"}
     }
@@ -96,7 +104,7 @@ pub(crate) fn estimate(
     Ok(Covariance {
         names: (0..x.len()).map(|i| i.to_string()).collect(),
         estimates: x,
-        accuracy: survey.worst.max(bias) + sensitivity * gauge.site.noise + drift,
+        accuracy: survey.worst.max(bias) + sensitivity * gauge.model.noise + drift,
         free: gauge.free,
         basis: survey.basis,
         scale,
@@ -142,7 +150,7 @@ fn complete(survey: &mut Survey, gauge: &mut Gauge) -> Result<(), Error> {
 fn involved(survey: &Survey, step: &[f64]) -> Vec<usize> {
     let part = |i: usize| (step[i] * survey.weights[i]).abs();
     let last = step.len() - 1;
-    let is_involved = |&i: &usize| i == last || part(i) * CLEAR * CLEAR > part(last);
+    let is_involved = |&i: &usize| i == last || part(i) * TRACE > part(last);
     (0..=last).filter(is_involved).collect()
 }
 

@@ -1,4 +1,4 @@
-//! Whether the run ends at the current point, and why.
+//! Follows the monitor's advice, keeps the budgets, and tells argmin when the run ends.
 
 use argmin::core::{ArgminFloat, CostFunction, Error, TerminationStatus};
 
@@ -6,7 +6,7 @@ use super::iteration::Iteration;
 use super::state::{self, current, has_max_iters};
 use crate::objective::CALLS_PER_POINT;
 use crate::rule::StepRule;
-use crate::stop::{self, Outcome, Stop};
+use crate::stop::{Advice, Observation, Outcome, Stop};
 use crate::vector::{Vector, wide};
 
 impl<O, P, F> Iteration<'_, O, P, F>
@@ -16,14 +16,8 @@ where
     F: ArgminFloat,
 {
     pub fn test_start(&mut self, rule: &mut impl StepRule<O, P, F>) -> Result<Option<Stop>, Error> {
-        let mut stop = self.test_tolerance()?;
-        if stop.is_none()
-            && self.settings.tolerances.needs_confirmation()
-            && self.is_gradient_small()?
-        {
-            stop = self.examine(false, rule.preconditioning())?;
-        }
-        self.unless_saddle(stop, rule, true)
+        let advice = self.run.monitor.advise_at_start(&self.observation()?);
+        self.follow(advice, rule, true)
     }
 
     /// All the tests after an iteration, which `has_moved` or found no step.
@@ -33,17 +27,8 @@ where
         rule: &mut impl StepRule<O, P, F>,
         has_moved: bool,
     ) -> Result<Option<Stop>, Error> {
-        let is_stuck = !has_moved || self.run.watchdog.has_given_up();
-        let mut stop = self.test_tolerance()?;
-        if stop.is_none() && has_moved {
-            stop = self.test_fall();
-        }
-        if stop.is_none() && (is_stuck || self.is_examination_due()?) {
-            stop = self.examine(is_stuck, rule.preconditioning())?;
-        }
-        if stop.is_some() {
-            stop = self.unless_saddle(stop, rule, has_moved)?;
-        }
+        let advice = self.run.monitor.advise(&self.observation()?, has_moved);
+        let stop = self.follow(advice, rule, has_moved)?;
         let change = wide(self.state.cost) - wide(self.state.prev_cost);
         let small =
             || (self.settings.tolerances).test_step(self.run.secant.step_norm, change.abs());
@@ -51,54 +36,35 @@ where
     }
 
     #[inline(always)]
-    pub fn test_fall(&self) -> Option<Stop> {
-        let (run, state) = (&self.run, &self.state);
-        let points = [state.prev_param.as_ref()?, state.param.as_ref()?];
-        let step = (&run.secant, run.watchdog.lowest_gradient);
-        run.start.test_fall(
-            step,
-            [state.prev_cost, state.cost].map(wide),
-            (self.objective.domain, points),
-        )
+    pub fn observation(&self) -> Result<Observation<'_, P, F>, Error> {
+        Ok(Observation {
+            tolerances: &self.settings.tolerances,
+            domain: self.objective.domain,
+            at: current(self.state)?,
+            previous_point: self.state.prev_param.as_ref(),
+            cost: self.state.cost,
+            previous_cost: self.state.prev_cost,
+            secant: &self.run.secant,
+            costs: &self.run.costs,
+            dimension: self.run.dimension,
+            calls: self.objective.calls,
+            demands_progress: self.settings.policy().demands_progress,
+        })
     }
 
     #[inline(always)]
-    fn is_examination_due(&self) -> Result<bool, Error> {
-        let (run, tolerances, calls) = (&self.run, &self.settings.tolerances, self.objective.calls);
-        let is_allowed = run.schedule.allows(calls);
-        let is_slow = run.schedule.is_due(calls, run.costs.lowest)
-            || (is_allowed && run.watchdog.is_idle(run.dimension));
-        if is_slow && self.settings.policy().demands_progress {
-            return Ok(true);
-        }
-        // With few variables, Newton's steps finish sooner than the rule's once the cost has settled.
-        let settled = if run.dimension <= stop::FEW {
-            run.costs.resolution::<F>()
-        } else {
-            f64::NAN
+    fn follow(
+        &mut self,
+        advice: Advice,
+        rule: &mut impl StepRule<O, P, F>,
+        has_moved: bool,
+    ) -> Result<Option<Stop>, Error> {
+        let stop = match advice {
+            Advice::GoOn => return Ok(None),
+            Advice::Examine { is_stuck } => self.examine(is_stuck, rule.preconditioning())?,
+            Advice::End(stop) => Some(stop),
         };
-        let gain = wide(self.state.prev_cost - self.state.cost).abs();
-        Ok(is_allowed
-            && tolerances.needs_confirmation()
-            && (gain <= tolerances.gap.unwrap_or(settled) || self.is_gradient_small()?))
-    }
-
-    /// Whether the gradient has fallen to the tolerance, or to the default aim if there is none.
-    #[inline]
-    pub fn is_gradient_small(&self) -> Result<bool, Error> {
-        let (aim, _) = self.settings.tolerances.aim::<F>(self.run.start.gradient);
-        let rms = self.run.secant.gradient_norm / (self.run.dimension as f64).sqrt();
-        Ok((self.objective.domain).is_stationary(current(self.state)?, rms, aim))
-    }
-
-    #[inline]
-    pub fn test_tolerance(&self) -> Result<Option<Stop>, Error> {
-        let tolerances = &self.settings.tolerances;
-        if !(tolerances.has_gradient_test() && self.is_gradient_small()?) {
-            return Ok(None);
-        }
-        let (aim, outcome) = tolerances.aim::<F>(self.run.start.gradient);
-        Ok(Some(Stop::new(outcome, format_args!("‖g‖∞ ≤ {aim:.2e}"))))
+        self.unless_saddle(stop, rule, has_moved)
     }
 
     /// A rule may overrule convergence at a saddle point, for as long as its steps move.
@@ -120,7 +86,7 @@ where
         let is_saddle = self
             .objective
             .lend(|problem| rule.is_saddle(problem, &at))?;
-        let mut goes_on = has_moved && self.run.watchdog.idle_steps == 0;
+        let mut goes_on = has_moved && self.run.monitor.watchdog.idle_steps == 0;
         if is_saddle && !goes_on && self.objective.allowance() >= CALLS_PER_POINT {
             // Bounds or the budget may have kept the rule from its way down.
             let ceiling = self.run.costs.current - self.run.costs.resolution::<F>();
@@ -149,7 +115,7 @@ where
         outcome: Outcome,
         cause: std::fmt::Arguments,
     ) -> Result<Stop, Error> {
-        let (aim, _) = self.settings.tolerances.aim::<F>(self.run.start.gradient);
+        let (aim, _) = self.run.monitor.aim::<F>(&self.settings.tolerances);
         let norm = self.objective.steepness(current(self.state)?);
         let measured = format_args!("{cause}, with ‖g‖∞ = {norm:.2e} for an aim of {aim:.2e}");
         Ok(Stop::new(outcome, measured))

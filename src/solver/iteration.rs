@@ -20,7 +20,7 @@ const SHORTENING: f64 = 0.1;
 /// A gradient that is still not finite at a thousandth of the step marks the end of the road.
 const MAX_SHORTENINGS: usize = 3;
 
-/// What the stages of an iteration share. The stop test is in `ending.rs`.
+/// What the stages of an iteration share. The tests of its new point are in `ending.rs`.
 pub(super) struct Iteration<'a, O, P, F> {
     pub objective: Objective<'a, O, P>,
     pub state: &'a mut State<P, F>,

@@ -1,7 +1,7 @@
 //! The solver as users see it: its presets and its settings.
 
-mod decision;
 mod ending;
+mod examination;
 mod iteration;
 mod policy;
 mod protocol;

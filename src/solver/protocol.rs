@@ -14,7 +14,6 @@ use crate::objective::domain::Domain;
 use crate::objective::domain::settings::Holder;
 use crate::objective::{Mode, Objective, counted_by_argmin};
 use crate::rule::StepRule;
-use crate::stop::{Schedule, creeping};
 use crate::vector::{self, Vector, wide};
 
 impl<O, P, R, C, B, G, F> Solver<O, IterState<P, P, (), (), (), F>> for CurveDescent<R, C, B, G>
@@ -138,12 +137,11 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
                 return Ok(Stage::Step);
             }
             // A run that has ended gets a new budget, and new patience.
-            (run.calls, run.watchdog.idle_steps) = (objective.calls, 0);
-            run.first_iteration = state.iter;
-            run.schedule = Schedule::new(
-                0,
+            (run.calls, run.first_iteration) = (objective.calls, state.iter);
+            run.monitor.renew(
                 run.costs.lowest,
-                creeping(run.dimension, objective.calls_per_gradient()),
+                run.dimension,
+                objective.calls_per_gradient(),
             );
             return Ok(Stage::Test);
         }

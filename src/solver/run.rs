@@ -12,7 +12,7 @@ use crate::rule::gradient_step::{GradientStep, longest_first_step};
 use crate::rule::scaling::{self, Scaling};
 use crate::rule::secant::Secant;
 use crate::search::Costs;
-use crate::stop::{Schedule, Start, Watchdog, creeping};
+use crate::stop::{Monitor, Start};
 use crate::vector::{self, Vector, epsilon, narrow, wide};
 
 /// A step is cut to this many times the variables' norm at a point that may be a minimum already,
@@ -26,7 +26,6 @@ pub(crate) struct Run {
     pub calls: u64,
     /// argmin's count of iterations when the budget began.
     pub first_iteration: u64,
-    pub start: Start,
     /// The start point, where its elements can be reached.
     pub origin: Option<Vec<f64>>,
     /// A guess at the diagonal of the inverse Hessian, up to a factor.
@@ -36,8 +35,7 @@ pub(crate) struct Run {
     pub secant: Secant,
     pub gradient_step: GradientStep,
     pub costs: Costs,
-    pub watchdog: Watchdog,
-    pub schedule: Schedule,
+    pub monitor: Monitor,
     /// argmin's count of calls after the last iteration, by which a new executor gives itself away.
     /// It is `None` in a run from a checkpoint.
     pub executor_calls: Option<u64>,
@@ -132,15 +130,15 @@ impl Run {
             true => longest_first_step(&x, &gradient),
             false => f64::INFINITY,
         };
+        let start = Start {
+            cost,
+            gradient: objective.steepness((&x, &gradient)),
+            size: secant.point_norm,
+        };
         let run = Self {
             dimension: objective.dimension,
             calls: objective.calls,
             first_iteration: state.iter,
-            start: Start {
-                cost,
-                gradient: objective.steepness((&x, &gradient)),
-                size: secant.point_norm,
-            },
             origin: objective.elements(&x),
             scaling: reads_units
                 .then(|| scaling::from_start(&x, &gradient))
@@ -149,11 +147,11 @@ impl Run {
             secant,
             gradient_step: GradientStep::new(&secant, longest),
             costs: Costs::new(cost),
-            watchdog: Watchdog::new(secant.gradient_norm),
-            schedule: Schedule::new(
-                0,
-                cost,
-                creeping(objective.dimension, objective.calls_per_gradient()),
+            monitor: Monitor::new(
+                start,
+                &secant,
+                objective.dimension,
+                objective.calls_per_gradient(),
             ),
             executor_calls: None,
         };
@@ -187,11 +185,7 @@ impl Run {
 
     /// Takes note of a step.
     pub fn update<F: ArgminFloat>(&mut self, secant: Secant, cost: f64, memory: usize) {
-        let costs = &self.costs;
-        let has_moved_visibly = (cost - costs.current).abs() > costs.resolution::<F>();
-        let shows_progress =
-            (has_moved_visibly || cost < costs.lowest) && !self.start.is_negligible::<F>(&secant);
-        self.watchdog.note(shows_progress, secant.gradient_norm);
+        self.monitor.note_step::<F>(&secant, cost, &self.costs);
         self.costs.push(cost, memory);
         self.gradient_step
             .update(&secant, self.secant.gradient_norm);
@@ -208,9 +202,13 @@ impl Run {
     ) -> Result<Iterate<'a, P>, Error> {
         let (param, gradient) = current(state)?;
         let may_be_wild = !objective.domain.is_plain()
-            || self.secant.gradient_norm <= epsilon::<F>().sqrt() * self.start.gradient
+            || self.secant.gradient_norm <= epsilon::<F>().sqrt() * self.monitor.start.gradient
             || wide(state.prev_cost - state.cost).abs() <= self.costs.resolution::<F>();
-        let extent = self.start.extent(&self.secant).max(self.secant.step_norm);
+        let extent = self
+            .monitor
+            .start
+            .extent(&self.secant)
+            .max(self.secant.step_norm);
         Ok(Iterate {
             param,
             gradient,

@@ -9,9 +9,9 @@ use argmin::core::{
 use super::CurveDescent;
 use crate::covariance::{self, CostKind, Covariance};
 use crate::error::missing;
+use crate::model::OracleAdapter;
 use crate::objective::domain::{Domain, settings::Holder};
 use crate::objective::{Mode, Objective, WithoutGradient};
-use crate::probe::Posed;
 use crate::vector::storage::Indexing;
 use crate::vector::{self, Vector};
 
@@ -88,16 +88,17 @@ where
             objective.axes = run.map(|run| run.axes.clone()).unwrap_or_default();
             let cost = objective.cost(x)?;
             let misfit = cost - domain.penalty(x);
-            let fall = run.map_or(0.0, |run| run.start.cost - cost);
+            let fall = run.map_or(0.0, |run| run.monitor.start.cost - cost);
             objective.back_off_beside();
             let gradient = objective.renewed_differences(x)?;
             let gradient = gradient.map_or_else(|| objective.gradient(x), Ok)?;
-            let mut posed = Posed::new(&mut objective, x);
-            posed.indexing = Some(Indexing::new());
-            let mut setting = posed.setting();
-            setting.start = run.and_then(|run| run.origin.as_deref());
-            posed.visit(&setting, (cost, &gradient), |site| {
-                covariance::estimate(site, kind, [misfit, fall])
+            let axes = objective.differenced().cloned();
+            let mut adapter = OracleAdapter::new(&mut objective, x);
+            adapter.indexing = Some(Indexing::new());
+            let mut variables = adapter.variables();
+            variables.start = run.and_then(|run| run.origin.as_deref());
+            adapter.with_model(&variables, (cost, &gradient), |model| {
+                covariance::estimate(model, axes.as_ref(), kind, [misfit, fall])
             })?
         };
         // A gradient that is itself a difference can fail where the costs do not.

@@ -1,16 +1,19 @@
 //! Whether and why a run stops.
 //!
-//! `tolerances.rs`, `start.rs` and `watchdog.rs` need no call of the problem. `examination/` probes
-//! it, when `schedule.rs` says that this is worth the calls. The solver only carries out the result.
+//! The [`Monitor`] sees each iteration, and needs no call of the problem. Where it advises one, an
+//! [`Examination`] puts the point to Newton's method. The solver only carries out the result.
 
 mod examination;
+mod monitor;
 mod outcome;
 mod schedule;
+mod stall;
 mod start;
 mod tolerances;
 mod watchdog;
 
-pub(crate) use examination::{Case, Decision, FEW, examine};
+pub(crate) use examination::{Decision, Examination};
+pub(crate) use monitor::{Advice, Monitor, Observation};
 pub use outcome::Outcome;
 pub(crate) use outcome::Stop;
 pub(crate) use schedule::{Schedule, creeping};

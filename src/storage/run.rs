@@ -12,7 +12,7 @@ use crate::rule::gradient_step::GradientStep;
 use crate::rule::secant::Secant;
 use crate::search::Costs;
 use crate::solver::run::Run;
-use crate::stop::{Schedule, Start, Tolerances, Watchdog, creeping};
+use crate::stop::{Monitor, Schedule, Start, Tolerances, Watchdog, creeping};
 
 /// No run counts this far, and sums of such counts cannot overflow.
 const MAX_COUNT: u64 = 1 << 48;
@@ -89,11 +89,11 @@ impl StoredRun {
             },
             test: StopTest {
                 tolerances,
-                first_gradient: run.start.gradient,
-                first_size: run.start.size,
+                first_gradient: run.monitor.start.gradient,
+                first_size: run.monitor.start.size,
                 length: run.dimension,
             },
-            watchdog: run.watchdog.clone(),
+            watchdog: run.monitor.watchdog.clone(),
         }
     }
 
@@ -131,13 +131,15 @@ impl StoredRun {
                 noise_magnitude: level.magnitude,
                 window: self.costs.window,
             },
-            start: Start {
-                cost: additions.first_cost,
-                gradient: self.test.first_gradient,
-                size: self.test.first_size,
+            monitor: Monitor {
+                start: Start {
+                    cost: additions.first_cost,
+                    gradient: self.test.first_gradient,
+                    size: self.test.first_size,
+                },
+                watchdog: self.watchdog,
+                schedule: additions.schedule,
             },
-            watchdog: self.watchdog,
-            schedule: additions.schedule,
             executor_calls: None,
         };
         require(is_sound(&run), "run").map(|()| run)
@@ -147,8 +149,8 @@ impl StoredRun {
 impl RunAdditions {
     pub fn of(run: &Run) -> Self {
         Self {
-            first_cost: run.start.cost,
-            schedule: run.schedule,
+            first_cost: run.monitor.start.cost,
+            schedule: run.monitor.schedule,
         }
     }
 }
@@ -166,7 +168,11 @@ impl<'a> Scales<'a> {
 
 /// Whether a run could have left these values.
 fn is_sound(run: &Run) -> bool {
-    let (start, watchdog, schedule) = (&run.start, &run.watchdog, &run.schedule);
+    let Monitor {
+        start,
+        watchdog,
+        schedule,
+    } = &run.monitor;
     let counts = [
         [
             run.dimension as u64,

@@ -66,6 +66,11 @@ impl Precision {
         self.epsilon * (cost.abs() + self.epsilon * stiffness)
     }
 
+    /// A magnitude above this stands for infinity, which is stored as the largest float.
+    pub fn huge(self) -> f64 {
+        0.5 * self.largest
+    }
+
     /// `ε^−¼`, the factor that spans a quarter of the digits: 8,192 in `f64`.
     pub fn quarter_digits(self) -> f64 {
         self.epsilon.powf(-0.25)

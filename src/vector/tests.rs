@@ -1,5 +1,6 @@
 //! Each kernel and vector operation against a plain loop.
 
+use argmin::core::ArgminFloat;
 use nalgebra::DMatrix;
 
 use super::simd::sweep;

@@ -1,43 +1,27 @@
-//! The problem as a probe sees it: with no types, and with no errors.
+//! Makes an [`Oracle`] of an objective, and chooses the [`Sampler`] that suits it.
 
 use std::borrow::Cow;
 
 use argmin::core::{ArgminFloat, CostFunction, Error};
 
-use super::{Setting, Site};
-use crate::differences::Axes;
+use super::sampler::{ByCosts, ByGradients};
+use super::{LocalModel, Oracle, Point, Sampler, Variables};
 use crate::objective::domain::Values;
 use crate::objective::{CALLS_PER_POINT, Objective};
 use crate::rule::Preconditioning;
-use crate::vector::Precision;
 use crate::vector::array::Array;
 use crate::vector::storage::Indexing;
-use crate::vector::{self, Vector, narrow, wide};
+use crate::vector::{self, Precision, Vector};
 
-/// The run had no reason to go where a probe goes, so an error there only means "outside the
-/// domain". So does a budget that is spent.
-pub(crate) trait Landscape {
-    /// The cost with its penalty, or NaN.
-    fn cost(&mut self, x: &Array) -> f64;
-    /// The gradient without the penalty.
-    fn gradient(&mut self, x: Array) -> Option<Array>;
-    /// `M⁻¹v`, if the run has a preconditioner `M` and it gives a vector.
-    fn precondition(&mut self, v: &Array) -> Option<Array>;
-    /// What differences along the axes have shown, in a run without a gradient.
-    fn axes(&self) -> Option<&Axes>;
-    /// The run's calls so far, and whether one has been refused.
-    fn calls(&self) -> (u64, bool);
-}
-
-/// The landscape of an objective, around the point `x`.
-pub(crate) struct Posed<'a, 'o, O, P> {
+/// An objective around the point `x`.
+pub(crate) struct OracleAdapter<'a, 'o, O, P> {
     objective: &'a mut Objective<'o, O, P>,
     x: &'a P,
     pub preconditioner: Option<&'a Preconditioning<O, P>>,
     /// Reaches the elements of a type that has indices but no slice.
     pub indexing: Option<Indexing<P>>,
     /// It makes no call once the run has made this many, whatever the budget.
-    pub limit: u64,
+    pub last_call: u64,
     /// The points at which it has taken the cost.
     pub trials: u64,
     has_refused: bool,
@@ -45,7 +29,7 @@ pub(crate) struct Posed<'a, 'o, O, P> {
     fault: Option<Error>,
 }
 
-impl<'a, 'o, O, P, F> Posed<'a, 'o, O, P>
+impl<'a, 'o, O, P, F> OracleAdapter<'a, 'o, O, P>
 where
     O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,
@@ -57,27 +41,25 @@ where
             objective,
             x,
             preconditioner: None,
-            limit: u64::MAX,
+            last_call: u64::MAX,
             trials: 0,
             has_refused: false,
             fault: None,
         }
     }
 
-    /// The setting of a point with no run behind it.
-    pub fn setting(&self) -> Setting<'static> {
-        let (domain, largest) = (self.objective.domain, crate::vector::largest::<F>());
+    /// The variables, with no run behind them.
+    pub fn variables(&self) -> Variables<'static> {
+        let (domain, precision) = (self.objective.domain, Precision::of::<F>());
+        let largest = precision.largest;
         let array = |values: &Values<P>| match *values {
-            Values::Uniform(value) => {
-                Array::Uniform(wide(narrow::<F>(value.clamp(-largest, largest))))
-            }
+            Values::Uniform(it) => Array::Uniform((precision.round)(it.clamp(-largest, largest))),
             Values::Each(values) => self.array(values),
         };
         let bounds = domain.bounds.as_ref().map(|it| it.each_ref().map(array));
-        Setting {
+        Variables {
             dimension: self.objective.dimension,
-            precision: Precision::of::<F>(),
-            largest,
+            precision,
             bounds: bounds.unwrap_or([-largest, largest].map(Array::Uniform)),
             weights: domain.weights.as_ref().map(array),
             start: None,
@@ -85,26 +67,29 @@ where
         }
     }
 
-    /// Hands the site of `x` to a `visitor`, given the cost and the reduced gradient there. A run
+    /// Does a `task` on the local model at `x`, given the cost and the reduced gradient there. A run
     /// without a gradient must have just taken its differences there.
-    pub fn visit<T>(
+    pub fn with_model<T>(
         &mut self,
-        setting: &Setting,
+        variables: &Variables,
         (cost, reduced): (f64, &P),
-        visitor: impl FnOnce(Site) -> T,
+        task: impl FnOnce(LocalModel) -> T,
     ) -> Result<T, Error> {
-        let gradient = match self.axes() {
-            Some(axes) => Some(Array::Dense(
-                axes.stencils.iter().map(|it| it.slope).collect(),
-            )),
-            None if !self.objective.domain.is_plain() => self.gradient(self.array(self.x)),
-            None => None,
+        let by_costs = self.objective.differenced().cloned().map(ByCosts);
+        let (sampler, gradient): (&dyn Sampler, _) = match &by_costs {
+            Some(sampler) => (sampler, Some(sampler.gradient())),
+            None if self.objective.domain.is_plain() => (&ByGradients, None),
+            None => (&ByGradients, self.gradient(self.array(self.x))),
         };
-        let (x, gradient) = (
-            self.array(self.x),
-            gradient.unwrap_or_else(|| self.array(reduced)),
-        );
-        let result = visitor(Site::new(self, setting, (x, cost), gradient));
+        let x = self.array(self.x);
+        let gradient = gradient.unwrap_or_else(|| self.array(reduced));
+        let result = task(LocalModel::new(
+            self,
+            sampler,
+            variables,
+            Point { x, cost },
+            gradient,
+        ));
         self.fault.take().map_or(Ok(result), Err)
     }
 
@@ -130,10 +115,12 @@ where
         call: impl FnOnce(&mut Objective<O, P>, &P) -> Result<T, Error>,
     ) -> Option<T> {
         self.has_refused |= self.objective.allowance() < CALLS_PER_POINT
-            || self.calls().0 >= self.limit
+            || self.objective.calls >= self.last_call
             || self.fault.is_some();
-        let v =
-            Some(self.vector(v)).filter(|v| !self.has_refused && vector::norm(&**v).is_finite())?;
+        let v = self.vector(v);
+        if self.has_refused || !vector::norm(&*v).is_finite() {
+            return None;
+        }
         let backs_off = std::mem::replace(&mut self.objective.backs_off, true);
         let result = call(self.objective, &v);
         self.objective.backs_off = backs_off;
@@ -141,7 +128,7 @@ where
     }
 }
 
-impl<O, P, F> Landscape for Posed<'_, '_, O, P>
+impl<O, P, F> Oracle for OracleAdapter<'_, '_, O, P>
 where
     O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,
@@ -168,11 +155,11 @@ where
         Some(self.array(&result))
     }
 
-    fn axes(&self) -> Option<&Axes> {
-        self.objective.differenced()
+    fn calls(&self) -> u64 {
+        self.objective.calls
     }
 
-    fn calls(&self) -> (u64, bool) {
-        (self.objective.calls, self.has_refused)
+    fn has_refused(&self) -> bool {
+        self.has_refused
     }
 }

@@ -1,0 +1,104 @@
+//! The verdict on a refinement's evidence. A claim rests on something seen, never on a lack of it.
+//!
+//! A minimum needs the second-order conditions, as far as they can be measured: the gradient lies in
+//! directions of positive curvature, and `EDM = ½·gᵀH⁻¹g` is too small to count. The other conditions
+//! below make sure that the measured `g` and `H` can be believed.
+
+use super::evidence::{Anomaly, ChordSteps, Evidence, Recession};
+use super::tolerance::PREDICTION_MARGIN;
+
+/// The EDM is only an estimate, so it must fit into the user's gap this many times.
+const GAP_MARGIN: f64 = 5.0;
+/// Steps that have cut the EDM by this factor have left the point at which `H` was measured.
+const FAR_ADVANCE: f64 = 900.0;
+/// No search can be sure to find a reduction of fewer than this many roundings.
+const UNREACHABLE_ROUNDINGS: f64 = 900.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Verdict {
+    Minimum {
+        edm: f64,
+    },
+    Recession(Recession),
+    /// There is no proof of either.
+    Open(Objection),
+}
+
+/// The first condition of a minimum that is not met.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Objection {
+    LowerPoint,
+    Anomaly(Anomaly),
+    UnexplainedGradient,
+    StaleCurvature,
+    ActiveSetChanges,
+    NoWall,
+    BrokenPrediction,
+    NotLocated,
+    NotCrossChecked,
+    CostsDisagree,
+}
+
+pub(crate) fn verdict(it: &Evidence) -> Verdict {
+    use Objection::*;
+
+    let chord = match (it.recession, &it.chord_steps, it.findings.anomaly) {
+        (Some(recession), _, _) => return Verdict::Recession(recession),
+        (_, None, _) => return Verdict::Open(LowerPoint),
+        (_, _, Some(anomaly)) => return Verdict::Open(Anomaly(anomaly)),
+        (None, Some(chord), None) => chord,
+    };
+    let conditions = [
+        (it.is_gradient_explained, UnexplainedGradient),
+        (!has_stale_curvature(it, chord), StaleCurvature),
+        (!chord.changes_active_set, ActiveSetChanges),
+        (has_met_a_wall(it), NoWall),
+        (has_kept_its_prediction(it, chord), BrokenPrediction),
+        (is_located(it, chord), NotLocated),
+        (it.costs_agree.is_some(), NotCrossChecked),
+        (it.costs_agree == Some(true), CostsDisagree),
+    ];
+    match conditions.into_iter().find(|(holds, _)| !holds) {
+        Some((_, objection)) => Verdict::Open(objection),
+        None => Verdict::Minimum { edm: chord.edm },
+    }
+}
+
+/// A curvature that was set aside for its drift needs a second look, once the step has been taken.
+fn has_stale_curvature(it: &Evidence, chord: &ChordSteps) -> bool {
+    it.findings.has_drifted && FAR_ADVANCE * chord.edm < it.predicted_reduction
+}
+
+/// A plateau alone proves nothing. Something must hold the point: a rise, a bound, or a floor at zero.
+fn has_met_a_wall(it: &Evidence) -> bool {
+    it.findings.has_risen || it.has_active_bounds || it.has_fallen_to_zero
+}
+
+/// A step that falls far short of its prediction shows a poor model, or a gradient that is wrong or
+/// noisy. Only a short one is excused, where neither it nor the rule can find anything lower.
+fn has_kept_its_prediction(it: &Evidence, chord: &ChordSteps) -> bool {
+    let substantial = PREDICTION_MARGIN * it.significant;
+    let is_borne_out =
+        it.predicted_reduction <= substantial.max(PREDICTION_MARGIN * it.actual_reduction);
+    let is_excused = it.step_length <= 1.0 && it.is_stuck && it.actual_reduction <= it.significant;
+    (is_borne_out && chord.edm <= substantial) || is_excused
+}
+
+/// Whether the point is as near the minimum as was asked.
+fn is_located(it: &Evidence, chord: &ChordSteps) -> bool {
+    match it.gap {
+        Some(gap) if it.is_regular => chord.is_lowest && GAP_MARGIN * chord.edm <= gap,
+        // Elsewhere the EDM bounds nothing, but a search would have seen a reduction of that size.
+        Some(gap) => it.significant <= gap,
+        // A gradient can place the minimum better than the costs can, for as long as the run moves.
+        None if it.must_be_located => {
+            let was_there = it.step_length * it.strictness() <= 1.0;
+            let is_unreachable = it.predicted_reduction <= UNREACHABLE_ROUNDINGS * it.rounding;
+            (chord.is_short && (chord.is_lowest || was_there)) || (it.is_stuck && is_unreachable)
+        }
+        None => true,
+    }
+}
+
+#[cfg(test)]
+mod tests;
