@@ -1,4 +1,11 @@
 //! Curves: from `t` to a point. Nothing here knows the cost.
+//!
+//! ```text
+//! γ(t) = x + a(t)·d + b(t)·s
+//! ```
+//!
+//! leaves the `origin` `x` along the `tangent` `d`, and ends at the `step` `x + s`. The paper's parabola,
+//! its equation (11), has the `weights` `a = t − t²` and `b = t²`.
 
 use argmin::core::{ArgminFloat, Error};
 

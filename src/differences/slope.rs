@@ -13,8 +13,10 @@ const DOUBTFUL: f64 = 300.0;
 const STEEP: f64 = 0.01;
 /// A smooth cost has a cubic term of about `ε^⅓` second differences. One above `ε^0.2` is rough.
 const ROUGH_EXPONENT: f64 = 0.2;
-/// A stencil's length over the spacing at which noise is measured, and over that of a flat one.
-const STRIDE: f64 = 100.0;
+/// A stencil's length over the spacing at which noise is measured.
+const SPACINGS: f64 = 100.0;
+/// A flat stencil grows by this.
+const FLAT_GROWTH: f64 = 100.0;
 /// The correction for the cubic term affords a longer stencil, whose aim is this much higher.
 const CORRECTED_AIM: f64 = 30.0;
 
@@ -95,7 +97,7 @@ impl Section<'_> {
         if stencil.change() == 0.0 && !self.find_stair(&mut stencil) {
             return (0.0, stencil.slope_noise(self.rounding(0.0)));
         }
-        let spacing = (stencil.length / STRIDE).copysign(self.room());
+        let spacing = (stencil.length / SPACINGS).copysign(self.room());
         let noise = match self.noise(spacing) {
             0.0 => self.precision.epsilon * stencil.change(),
             noise => noise,
@@ -116,8 +118,8 @@ impl Section<'_> {
     /// Lengthens a flat `stencil` until the cost changes, and tells whether it is flat there too, as
     /// a rounded cost is. If not, the origin lies on a plateau.
     fn find_stair(&mut self, stencil: &mut Stencil) -> bool {
-        while STRIDE * stencil.length < self.reach {
-            let length = STRIDE * stencil.length;
+        while FLAT_GROWTH * stencil.length < self.reach {
+            let length = FLAT_GROWTH * stencil.length;
             let samples = [length, -length].map(|step| self.sample(step));
             if let Some(&(step, change)) = samples.iter().find(|sample| sample.1.abs() > 0.0) {
                 let is_stair = self.sample(step * (1.0 - self.precision.unit_step())).1 == change;

@@ -16,8 +16,8 @@ const STRETCH: f64 = 3.0;
 const BACKTRACK: f64 = 5.0;
 /// It is worth a try while it would reduce the cost by this many times the noise.
 const WORTH_A_TRY: f64 = 5.0;
-/// Bounds the trials of a search, which together span all the digits.
-const MAX_TRIALS: usize = 32;
+/// Bounds the costs of a search, whose lengths together span all the digits.
+const MAX_COSTS: usize = 32;
 /// The null directions get a search if they promise this many times what the curved ones gave.
 const NULL_ADVANTAGE: f64 = 5.0;
 
@@ -110,7 +110,7 @@ impl Refiner<'_, '_> {
     pub(super) fn search(&mut self, step: &Array, steepness: f64) -> bool {
         let model = &mut *self.model;
         let (before, mut t, mut best) = (model.lowest_cost(), 1.0, model.cost);
-        for _ in 0..MAX_TRIALS {
+        for _ in 0..MAX_COSTS {
             let cost = model.cost_at(model.along(t, step));
             let is_lower = model.is_below(cost, best);
             if is_lower && t >= 1.0 {

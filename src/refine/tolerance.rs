@@ -17,12 +17,8 @@ use crate::model::{LocalModel, Point};
 /// A prediction may be wrong by this factor on a model that is good enough.
 pub(super) const PREDICTION_MARGIN: f64 = 30.0;
 /// A cost in this many variables has vanished at one rounding of the fall. Fewer can be placed far
-/// below that, and more would take too long, so the level goes as the square of their number,
+/// below that, and more would take too long, so the level goes as the square of their number.
 const VARIABLES_AT_ONE_ROUNDING: f64 = 30.0;
-/// until a significant change has lost a quarter of the digits.
-const fn most_roundings(quarter_digits: f64) -> f64 {
-    quarter_digits / SIGNAL_TO_NOISE
-}
 
 pub(super) fn cost_tolerance(model: &LocalModel, request: &Request) -> f64 {
     if let Some(gap) = request.gap {
@@ -33,7 +29,8 @@ pub(super) fn cost_tolerance(model: &LocalModel, request: &Request) -> f64 {
     let local_fall = model.scaled_curvature * (model.range() / &model.size).norm().powi(2);
     let fall = local_fall.min(request.start_cost - model.cost);
     let roundings = (model.variables.dimension as f64 / VARIABLES_AT_ONE_ROUNDING).powi(2);
-    let roundings = roundings.min(most_roundings(model.precision().quarter_digits()));
+    // A significant change must keep three quarters of the digits.
+    let roundings = roundings.min(model.precision().quarter_digits() / SIGNAL_TO_NOISE);
     let vanished = roundings * model.epsilon() * fall;
     if model.cost.abs() <= vanished {
         vanished

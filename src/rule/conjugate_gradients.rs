@@ -1,4 +1,11 @@
-//! Linear conjugate gradients, stopped at the first sign that the matrix is not positive definite.
+//! Linear conjugate gradients for `H·z = b` (Hestenes and Stiefel, 1952), with a preconditioner `M`.
+//!
+//! ```text
+//! d ← M⁻¹r + β·d,    z ← z + α·d,    r ← r − α·H·d
+//! ```
+//!
+//! `r` is the `residual`, `α = rᵀM⁻¹r / dᵀH·d`, and `β` is `rᵀM⁻¹r` over its last value. It stops at the
+//! first `direction` with `dᵀH·d ≤ 0` (Dembo and Steihaug, 1983).
 
 use argmin::core::{ArgminFloat, Error, Problem};
 

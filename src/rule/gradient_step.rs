@@ -6,7 +6,7 @@
 
 use argmin::core::ArgminFloat;
 
-use super::secant::Secant;
+use crate::vector::secant::Secant;
 use crate::vector::{self, Elementwise, Vector};
 
 /// The first step moves the start point by this share of its size. The search corrects it.

@@ -1,4 +1,4 @@
-//! Polyak's heavy-ball step with fixed coefficients.
+//! Polyak's heavy-ball step (1964) with fixed coefficients: `s = −α·g + β·(x − x_prev)`.
 
 use argmin::core::{ArgminFloat, Error, Problem};
 

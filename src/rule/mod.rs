@@ -9,7 +9,6 @@ pub(crate) mod lbfgs;
 mod newton;
 mod preconditioner;
 pub(crate) mod scaling;
-pub(crate) mod secant;
 mod self_tuning;
 
 use std::borrow::Cow;
@@ -17,6 +16,7 @@ use std::borrow::Cow;
 use argmin::core::{Error, Problem};
 
 use crate::objective::domain::Domain;
+use crate::vector::secant::Secant;
 pub(crate) use direction::Direction;
 pub use heavy_ball::{HeavyBall, Momentum};
 pub use lbfgs::Lbfgs;
@@ -24,7 +24,6 @@ pub use newton::{NegativeCurvature, Newton};
 pub(crate) use preconditioner::Preconditioning;
 pub use preconditioner::{Preconditioned, Preconditioner};
 use scaling::Scaling;
-use secant::Secant;
 pub use self_tuning::SelfTuning;
 
 /// Proposes the step `s` at which a curve ends, for a problem `O` with parameters `P` of

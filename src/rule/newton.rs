@@ -1,4 +1,7 @@
-//! Steps from second derivatives: Newton's, and Goldfarb's (1980) bend into negative curvature.
+//! Steps from second derivatives.
+//!
+//! Newton's step solves `H·s = −g`. Where `H` has a direction `v` with `vᵀH·v < 0` and `gᵀv ≤ 0`, the curve
+//! `x + t·d + t²·v` bends into it, as in Goldfarb (1980).
 
 use std::cell::OnceCell;
 use std::marker::PhantomData;

@@ -1,4 +1,6 @@
-//! The user's preconditioner, and the call that checks it.
+//! The user's preconditioner `M ≈ H`, and the call that checks `vᵀM⁻¹v > 0`.
+//!
+//! A rule that uses it is the same rule in the variables `M^½·x`.
 
 use argmin::core::{ArgminFloat, Error, Problem};
 

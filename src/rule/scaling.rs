@@ -7,7 +7,7 @@ use argmin::core::ArgminFloat;
 use super::Direction;
 use super::gradient_step::{FIRST_STEP, measured_scale};
 use super::{Form, Iterate, Step};
-use crate::rule::secant::Secant;
+use crate::vector::secant::Secant;
 use crate::vector::simd::{precompiled, sweep};
 use crate::vector::storage::slice;
 use crate::vector::{Vector, wide};

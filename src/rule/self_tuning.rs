@@ -1,11 +1,21 @@
-//! The heavy-ball step that chooses its own coefficients.
+//! The heavy-ball step `s = −α·g + β·p` that chooses its own coefficients.
+//!
+//! They minimise `gᵀs + ½·sᵀH·s` on the plane of the gradient `g` and the last step `p`:
+//!
+//! ```text
+//! ⎡ gᵀHg  gᵀy ⎤ ⎡ −α ⎤     ⎡ gᵀg ⎤
+//! ⎣ gᵀy   pᵀy ⎦ ⎣  β ⎦ = − ⎣ gᵀp ⎦
+//! ```
+//!
+//! The change of gradient `y` stands in for `H·p`, and `gᵀHg` is guessed from `yᵀy / pᵀy`. This is Yuan
+//! and Stoer's subspace step (1995).
 
 use argmin::core::{ArgminFloat, Error, Problem};
 
 use super::Preconditioning;
 use super::preconditioner::{first_step, or_end, precondition, solve};
 use super::{Iterate, Preconditioned, Preconditioner, Step, StepRule};
-use crate::rule::secant::Secant;
+use crate::vector::secant::Secant;
 use crate::vector::{self, Vector, dot};
 
 /// The curvature along `g` is taken as this many times `yᵀy / pᵀy`. Anything above 1 makes the

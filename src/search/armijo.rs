@@ -1,7 +1,11 @@
-//! The paper's Algorithm 1, the Armijo curve search.
+//! The paper's Algorithm 1, the Armijo curve search. It tries `t = Δ₀, δ·Δ₀, δ²·Δ₀, …` until
 //!
-//! Its test is equation (3) if the reference is the current cost, and the nonmonotone equation (8)
-//! if that is the highest recent cost. By Proposition 1, some `t` passes.
+//! ```text
+//! f(γ(t)) ≤ reference + σ·t·gᵀd
+//! ```
+//!
+//! That is equation (3) if the reference is the current cost, and the nonmonotone equation (8) if it is
+//! the highest recent cost. By Proposition 1, some `t` passes.
 
 use argmin::core::{ArgminFloat, CostFunction, Error};
 
@@ -10,7 +14,7 @@ use crate::curve::CurveFamily;
 use crate::vector::Vector;
 
 /// With δ = 0.5 the point rounds to the origin long before this. Only a δ close to 1 gets here.
-const MAX_TRIALS: u64 = 10_000;
+const MAX_BACKOFFS: u64 = 10_000;
 
 pub(super) fn search<O, P, C, F>(
     settings: &CurveSearch,
@@ -25,7 +29,7 @@ where
     let reference = trials.costs.reference;
     let (sigma, delta) = (settings.sufficient_decrease, settings.contraction);
     let mut position = Position::at(settings.initial_step);
-    while trials.may_continue(MAX_TRIALS) && !trials.has_collapsed() {
+    while trials.may_continue(MAX_BACKOFFS) && !trials.has_collapsed() {
         let trial = trials.evaluate(position, f64::NAN)?;
         let ceiling = reference - sigma * trial.predicted_decrease;
         if trials.has_moved() && trial.cost <= ceiling {

@@ -1,4 +1,7 @@
 //! The costs that a search compares its trials with.
+//!
+//! The `reference` is the highest of the last M + 1, as in the paper's equation (8). A change under the
+//! `resolution`, `ε^0.64·|f|`, may be rounding.
 
 use std::collections::VecDeque;
 

@@ -1,4 +1,6 @@
 //! A curve, with the slopes of the cost along it.
+//!
+//! The chord to a point is `a·d + b·s`, so its slope `a·gᵀd + b·gᵀs` takes no pass over the vectors.
 
 use argmin::core::Error;
 

@@ -5,7 +5,7 @@ use argmin::core::{ArgminFloat, CostFunction, Error};
 use super::{Costs, Path, Position};
 use crate::curve::CurveFamily;
 use crate::objective::{CALLS_PER_POINT, Objective};
-use crate::rule::secant::Secant;
+use crate::vector::secant::Secant;
 use crate::vector::{self, Vector, wide};
 
 /// The trials in a row at the origin that end a search. One is not enough: a curve may pass through it.

@@ -1,5 +1,13 @@
 //! The tuned search: Armijo's test, with interpolation to spend fewer evaluations on it.
 //!
+//! A trial's `change` of cost and the `slope` `gᵀ(trial − x)` fix a parabola, whose minimum lies at
+//!
+//! ```text
+//! fraction = −½·slope / (change − slope)
+//! ```
+//!
+//! of the way there. A failed trial is cut by that, and a good one may be stretched by it.
+//!
 //! It keeps what the paper's Proposition 2 needs. The curve is rescaled a bounded number of times,
 //! and then `t` falls by factors from a fixed interval in (0, 1). Whatever follows a trial that
 //! passed only lowers the cost further.

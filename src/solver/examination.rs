@@ -7,8 +7,8 @@ use super::state::{self, current};
 use crate::model::{OracleAdapter, Variables};
 use crate::refine::Allowance;
 use crate::rule::Preconditioning;
-use crate::rule::secant::Secant;
 use crate::stop::{self, Decision, Examination, Outcome, Stop};
+use crate::vector::secant::Secant;
 use crate::vector::{self, Vector};
 
 impl<O, P, F> Iteration<'_, O, P, F>

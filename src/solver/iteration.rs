@@ -8,11 +8,11 @@ use super::state::{self, Report, State, current};
 use crate::curve::CurveFamily;
 use crate::objective::{CALLS_PER_POINT, Objective};
 use crate::rule::gradient_step::first_scale;
-use crate::rule::secant::Secant;
 use crate::rule::{Form, Step, StepRule, scaling};
 use crate::search::safeguard;
 use crate::search::{Trial, Trials};
 use crate::stop::{Outcome, Stop};
+use crate::vector::secant::Secant;
 use crate::vector::{self, Vector, narrow, wide};
 
 /// From a point whose gradient is not finite, the solver shortens the step to this share.

@@ -10,15 +10,15 @@ use crate::objective::Objective;
 use crate::rule::Iterate;
 use crate::rule::gradient_step::{GradientStep, longest_first_step};
 use crate::rule::scaling::{self, Scaling};
-use crate::rule::secant::Secant;
 use crate::search::Costs;
 use crate::stop::{Monitor, Start};
+use crate::vector::secant::Secant;
 use crate::vector::{self, Vector, epsilon, narrow, wide};
 
 /// A step is cut to this many times the variables' norm at a point that may be a minimum already,
 /// where a quasi-Newton step divides one rounding error by another. So it is with bounds too, whose
 /// projection hides from the search how much too long a step is.
-const MAX_STEP: f64 = 4.0;
+const MAX_WILD_STEP: f64 = 4.0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Run {
@@ -219,7 +219,7 @@ impl Run {
             scaling: self.scaling.as_deref().map(Scaling::new),
             tangent_length: settings.tangent_length,
             max_step: match may_be_wild && extent > 0.0 && settings.policy().cuts_wild_steps {
-                true => MAX_STEP * extent,
+                true => MAX_WILD_STEP * extent,
                 false => f64::INFINITY,
             },
             dimension: self.dimension,

@@ -14,8 +14,8 @@ use super::schedule::creeping;
 use super::{Outcome, Schedule, Start, Stop, Tolerances, Watchdog};
 use crate::objective::domain::Domain;
 use crate::refine::FEW_VARIABLES;
-use crate::rule::secant::Secant;
 use crate::search::Costs;
+use crate::vector::secant::Secant;
 use crate::vector::{Vector, wide};
 
 /// What the stop test remembers of a run.

@@ -1,4 +1,8 @@
 //! When to examine a point, so that Newton's steps take over only where they beat the rule's.
+//!
+//! Each is judged by its reduction of cost for a call. If the examination did better than the rule
+//! before it, the `wait` for the next shrinks. If not, `wait ← 2·wait + price`, so that examinations take
+//! a falling share of the run.
 
 /// A run is creeping once it has made the calls of this many gradients,
 const CREEPING: u64 = 100;

@@ -15,9 +15,9 @@ use crate::model::{Departure, LocalModel};
 /// Noise of this many times the cost's rounding is the cost's own.
 const NOISY: f64 = 900.0;
 /// The step grows by this,
-const GROWTH: f64 = 30.0;
+const LENGTHENING: f64 = 30.0;
 /// at most this many times, which leads from any size to the trust radius.
-const MAX_STEPS: usize = 32;
+const MAX_LENGTHENINGS: usize = 32;
 
 /// Why no step lowers the cost.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -85,7 +85,7 @@ pub(super) fn find_cause(model: &mut LocalModel) -> Cause {
     }
     let mut step = &scaled / scaled.max_norm() * &model.size * -1.0;
     let limit = find_limit(model);
-    for _ in 0..MAX_STEPS {
+    for _ in 0..MAX_LENGTHENINGS {
         let point = model.along(1.0, &step);
         let chord = &point - &model.x;
         let (slope, change) = (
@@ -104,7 +104,7 @@ pub(super) fn find_cause(model: &mut LocalModel) -> Cause {
         } else if step.length_in(&model.trust_radius()) > 1.0 {
             break;
         }
-        step = step * GROWTH;
+        step = step * LENGTHENING;
     }
     limit
 }

@@ -1,10 +1,15 @@
-//! The start of a run as the scale of "small" and "far", and the falls that have no end by it.
+//! The start of a run as the scale of "small" and "far", and the two falls that have no end by it.
+//!
+//! ```text
+//! a runaway:  the cost falls over a step of 1e20·‖x₀‖, or is about to overflow
+//! a pole:     it falls by much over a step under ε·‖x₀‖, and ‖g‖ > 1e20·‖g₀‖
+//! ```
 
 use argmin::core::ArgminFloat;
 
 use super::{Outcome, Stop};
 use crate::objective::domain::Domain;
-use crate::rule::secant::Secant;
+use crate::vector::secant::Secant;
 use crate::vector::{self, Vector, epsilon, wide};
 
 /// A step this many times longer than the start point has left every sensible range, and so has a

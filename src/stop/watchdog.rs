@@ -1,4 +1,5 @@
-//! Notices a run that has stopped making progress.
+//! Notices a run that has stopped making progress. A step is *idle* if neither the cost nor `‖g‖₂` has
+//! reached a new low, and the cost has not visibly moved.
 
 /// The idle steps that any run is allowed. A long run is allowed as many more as it took to get
 /// there, for its gradient can rise for a long time on the way down.

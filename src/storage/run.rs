@@ -9,10 +9,10 @@ use serde::{Deserialize, Serialize};
 use super::require;
 use crate::differences::Axes;
 use crate::rule::gradient_step::GradientStep;
-use crate::rule::secant::Secant;
 use crate::search::Costs;
 use crate::solver::run::Run;
 use crate::stop::{Monitor, Schedule, Start, Tolerances, Watchdog, creeping};
+use crate::vector::secant::Secant;
 
 /// No run counts this far, and sums of such counts cannot overflow.
 const MAX_COUNT: u64 = 1 << 48;

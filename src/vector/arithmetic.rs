@@ -1,4 +1,4 @@
-//! Sums and products, by a kernel or by argmin-math.
+//! Linear combinations `x + a·u + b·v` and inner products `uᵀv`, by a kernel or by argmin-math.
 
 use argmin::core::ArgminFloat;
 

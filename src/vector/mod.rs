@@ -9,6 +9,7 @@ pub(crate) mod elementwise;
 mod irregular;
 mod norms;
 mod precision;
+pub(crate) mod secant;
 pub(crate) mod simd;
 pub(crate) mod storage;
 #[cfg(test)]

@@ -1,4 +1,5 @@
-//! Norms that neither overflow nor underflow.
+//! Norms that neither overflow nor underflow: `‖v‖₂ = ‖k·v‖₂ / k`, for a power of two `k` that brings
+//! the squares into range.
 
 use argmin::core::ArgminFloat;
 
@@ -65,7 +66,7 @@ pub(crate) fn is_within<P: Vector<F>, F: ArgminFloat>(v: &P, bound: f64) -> bool
 /// `‖v‖∞`, for a finite `v`.
 pub(crate) fn max_norm<P: Vector<F>, F: ArgminFloat>(v: &P) -> f64 {
     /// Each round leaves few elements above the bound; ten rounds are already rare.
-    const MAX_ROUNDS: usize = 64;
+    const MAX_RAISES: usize = 64;
 
     if let Some(v) = slice::<P, F>(v) {
         return v.iter().fold(0.0, |max, &x| max.max(wide(x).abs()));
@@ -73,7 +74,7 @@ pub(crate) fn max_norm<P: Vector<F>, F: ArgminFloat>(v: &P) -> f64 {
     // ‖e‖₂²/‖e‖₁ is a mean of the excesses: it never overshoots, and is exact once only the
     // largest remain.
     let mut bound = 0.0;
-    for _ in 0..MAX_ROUNDS {
+    for _ in 0..MAX_RAISES {
         let (direction, length) = unit(&at_least(&excess(v, bound), 0.0));
         let raised = bound + length / dot(&direction, &ones(v));
         if !raised.is_finite() || raised == bound {

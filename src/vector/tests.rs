@@ -3,9 +3,9 @@
 use argmin::core::ArgminFloat;
 use nalgebra::DMatrix;
 
+use super::secant::{self, Secant};
 use super::simd::sweep;
 use super::*;
-use crate::rule::secant::{self, Secant};
 
 /// Up to one past three windows of the wider SIMD width, 16.
 const LENGTHS: std::ops::RangeInclusive<usize> = 1..=49;

@@ -4,10 +4,10 @@ use argmin::core::{ArgminError, ArgminFloat, CostFunction, Error};
 
 use crate::curve::Parabola;
 use crate::objective::Objective;
-use crate::rule::secant::Secant;
 use crate::rule::{Iterate, Step};
 use crate::search::safeguard;
 use crate::search::{Costs, CurveSearch, Method, Trial, Trials};
+use crate::vector::secant::Secant;
 use crate::vector::{self, Vector};
 
 /// Where a search ended.
@@ -18,7 +18,7 @@ pub(super) struct End<P> {
 }
 
 /// One search, from `x`.
-pub(super) struct Descent<'a, O, P> {
+pub(super) struct Searcher<'a, O, P> {
     pub search: CurveSearch,
     pub objective: Objective<'a, O, P>,
     pub x: &'a P,
@@ -27,7 +27,7 @@ pub(super) struct Descent<'a, O, P> {
     pub costs: Costs,
 }
 
-impl<O, P, F> Descent<'_, O, P>
+impl<O, P, F> Searcher<'_, O, P>
 where
     O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,

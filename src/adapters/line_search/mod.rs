@@ -14,10 +14,10 @@ use argmin::core::{
 
 use crate::error::{Range, missing};
 use crate::objective::Objective;
-use crate::rule::secant::Secant;
 use crate::search::{Costs, CurveSearch};
+use crate::vector::secant::Secant;
 use crate::vector::{self, Vector, narrow, wide};
-use descent::Descent;
+use descent::Searcher;
 
 /// The [`CurveSearch`] as an argmin [`LineSearch`], for argmin's own solvers.
 ///
@@ -105,7 +105,7 @@ where
         vector::check_dimension("the gradient", &gradient, dimension)?;
         vector::check_dimension("the search direction", direction, dimension)?;
 
-        let mut descent = Descent {
+        let mut searcher = Searcher {
             search: self.search,
             objective: Objective::new(problem, dimension),
             x,
@@ -113,7 +113,7 @@ where
             secant: Secant::at_rest(x, &gradient),
             costs: Costs::new(wide(state.cost)),
         };
-        match descent.run(vector::scaled(self.step_length, direction))? {
+        match searcher.run(vector::scaled(self.step_length, direction))? {
             Some(end) => {
                 state = state.param(end.point).cost(narrow(end.cost));
                 state.grad = end.gradient;

@@ -2,13 +2,13 @@
 
 use argmin::core::{ArgminFloat, CostFunction, Error};
 
-use super::descent::{Descent, End};
+use super::descent::{End, Searcher};
 use crate::model::OracleAdapter;
 use crate::refine::Allowance;
 use crate::stop::{Examination, Schedule, Tolerances};
 use crate::vector::Vector;
 
-impl<O, P, F> Descent<'_, O, P>
+impl<O, P, F> Searcher<'_, O, P>
 where
     O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,

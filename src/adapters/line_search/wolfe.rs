@@ -1,10 +1,14 @@
-//! Quasi-Newton solvers divide by `pᵀy`, so a lower point moves along its chord until it meets
-//! Wolfe's curvature condition too.
+//! Quasi-Newton solvers divide by `pᵀy`, so a lower point moves along its chord `p` until it meets both
+//! of Wolfe's conditions (1969):
+//!
+//! ```text
+//! f(x + p) ≤ f(x) + σ·gᵀp,    pᵀy > (1 − c₂)·|gᵀp|
+//! ```
 
 use argmin::core::{ArgminFloat, CostFunction, Error};
 
-use super::descent::{Descent, End};
-use crate::rule::secant::Secant;
+use super::descent::{End, Searcher};
+use crate::vector::secant::Secant;
 use crate::vector::{self, Vector};
 
 /// Wolfe's `c₂`, at its usual value: the slope must flatten to this share of what it was.
@@ -21,7 +25,7 @@ enum Length {
     Long,
 }
 
-impl<O, P, F> Descent<'_, O, P>
+impl<O, P, F> Searcher<'_, O, P>
 where
     O: CostFunction<Param = P, Output = F>,
     P: Vector<F>,

@@ -1,5 +1,7 @@
 //! Bounds and an L1 penalty: project a point, reduce a gradient, add a penalty.
 //!
+//! With the projection `P`, the search tries `P(γ(t))`, and `x` is stationary where `x − P(x − g) = 0`.
+//!
 //! The rules, the tangent and the stop test see only the reduced gradient, and the search sees only
 //! projected points. So none of them knows which of the two is in use, or whether either is.
 

@@ -1,7 +1,14 @@
-//! The limited-memory BFGS step: `update` learns from a pair `(p, y)`, and `apply` multiplies by `H`.
+//! The limited-memory BFGS step `s = −H·g` (Nocedal, 1980), where `H` here stands for the inverse Hessian.
 //!
-//! Read `two_loop.rs` first: it is the textbook's recursion. `sweeps.rs` computes the same step in
-//! fewer passes over memory, for the fast path.
+//! Each step `p`, with its change of gradient `y` and `ρ = 1/pᵀy`, updates it:
+//!
+//! ```text
+//! H ← (I − ρ·p·yᵀ)·H·(I − ρ·y·pᵀ) + ρ·p·pᵀ
+//! ```
+//!
+//! `update` learns from such a pair, and `apply` multiplies by `H`. Read `two_loop.rs` first: it is the
+//! textbook's recursion. `sweeps.rs` computes the same step in fewer passes over memory, for the fast
+//! path.
 
 pub(crate) mod pair;
 pub(crate) mod precision;
@@ -16,7 +23,7 @@ use super::Preconditioning;
 use super::preconditioner::{first_step, or_end, precondition, solve};
 use super::{Form, Iterate, Preconditioned, Preconditioner, Step, StepRule};
 use crate::error::invalid;
-use crate::rule::secant::Secant;
+use crate::vector::secant::Secant;
 use crate::vector::simd::precompiled;
 use crate::vector::storage::{slice, slice_mut};
 use crate::vector::{self, Vector};

@@ -1,6 +1,6 @@
 //! The scalars that L-BFGS derives from a pair `(p, y)`, however its vectors are stored.
 
-use crate::rule::secant::Secant;
+use crate::vector::secant::Secant;
 
 /// On a quadratic `pᵀy′ = p′ᵀy` for any two pairs. They are corrected only if the two differ by
 /// less than this, relative to their curvatures.

@@ -11,7 +11,7 @@ use argmin::core::ArgminFloat;
 
 use super::Lesson;
 use super::pair::{Diagonal, Scalars};
-use crate::rule::secant::Secant;
+use crate::vector::secant::Secant;
 use crate::vector::simd::{Sum, sweep};
 use crate::vector::{cast, narrow};
 

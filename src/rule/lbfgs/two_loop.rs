@@ -1,4 +1,10 @@
-//! L-BFGS by Nocedal's two-loop recursion, for any type of vector.
+//! L-BFGS by Nocedal's two-loop recursion (1980), for any type of vector.
+//!
+//! ```text
+//! newest to oldest:   aᵢ = pᵢᵀq / pᵢᵀyᵢ,   q ← q − aᵢ·yᵢ
+//!                     r = H₀·q
+//! oldest to newest:   r ← r + (aᵢ − yᵢᵀr / pᵢᵀyᵢ)·pᵢ
+//! ```
 
 use std::collections::VecDeque;
 

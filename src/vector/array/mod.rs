@@ -6,6 +6,8 @@
 //! Division is by the pseudo-inverse: `u/0` is 0. So a unit of zero leaves its variable out.
 
 mod opaque;
+#[cfg(test)]
+mod tests;
 
 use std::any::Any;
 use std::borrow::Cow;

@@ -1,10 +1,13 @@
 //! Everything that one step tells about a problem, in seven numbers.
+//!
+//! A step `p = x − x₀` changes the gradient by `y = g − g₀`, and `y ≈ H·p` is the secant equation. So
+//! `pᵀy` is the curvature that it met, and `gᵀp − ½·pᵀy` its change of cost by the trapezoid rule.
 
 use argmin::core::ArgminFloat;
 
-use crate::vector::simd::{precompiled, sweep};
-use crate::vector::storage::slice;
-use crate::vector::{Vector, dot, is_in_range, norm, unit};
+use super::simd::{precompiled, sweep};
+use super::storage::slice;
+use super::{Vector, dot, is_in_range, norm, unit};
 
 /// A step whose cosine with its change of gradient is under this met no curvature that rounding
 /// could not have made.
