@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use super::basis::Basis;
-
 /// What a cost `f` is, and so how the covariance follows from its Hessian `H`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -31,7 +29,8 @@ pub struct Covariance {
     pub(super) names: Vec<String>,
     /// The indices of the variables that are not held.
     pub(super) free: Vec<usize>,
-    pub(super) basis: Basis,
+    /// The columns `d` of a triangular factor in those variables: `H⁻¹ = Σ d·dᵀ`.
+    pub(super) factor: Vec<Vec<f64>>,
     /// The covariance over `H⁻¹`.
     pub(super) scale: f64,
     pub(super) accuracy: f64,
@@ -47,7 +46,9 @@ impl Covariance {
     /// The covariance of variables `i` and `j`, unless one is held or does not exist.
     pub fn covariance(&self, i: usize, j: usize) -> Option<f64> {
         let [i, j] = [i, j].map(|index| self.free.binary_search(&index).ok());
-        Some(self.scale * self.basis.inverse(i?, j?))
+        let (i, j) = (i?, j?);
+        let terms = self.factor[i.max(j)..].iter().map(|d| d[i] * d[j]);
+        Some(self.scale * terms.sum::<f64>())
     }
 
     /// Their correlation, likewise.

@@ -1,15 +1,15 @@
-//! The covariance of a fit's estimates, from the Hessian at its best point.
+//! The covariance of a fit's estimates, `scale·H⁻¹`, from the Hessian at its best point.
 //!
 //! Differences along the axes lose it on a badly scaled fit, for the inverse magnifies their errors.
-//! So `column.rs` measures the Hessian between steps that `basis.rs` makes conjugate, `length.rs`
-//! finds how long each should be, and `verdict.rs` decides, with `checks.rs`, whether the result
-//! stands. None of it is generic.
+//! So the local model's sampler measures `H` between steps that are nearly conjugate, in the variables
+//! that are not active. `survey.rs` finds those steps, `column.rs` measures each, and `cholesky.rs`
+//! makes them exactly conjugate. `verdict.rs` decides, with `checks.rs`, whether the result stands.
 
-mod basis;
 mod checks;
+mod cholesky;
 mod column;
 mod estimate;
-mod length;
+mod survey;
 mod verdict;
 
 pub use estimate::{CostKind, Covariance};

@@ -5,12 +5,10 @@
 
 use argmin::core::{ArgminError, Error};
 
-use super::basis::Basis;
-use super::column::Gauge;
-use super::length::{Survey, USABLE};
+use super::survey::{Survey, USABLE};
 use super::{CostKind, Covariance, checks};
-use crate::differences::Axes;
 use crate::model::LocalModel;
+use crate::vector::array::Array;
 
 /// The most free variables without a gradient, where they take a million costs, and with one, where
 /// they take 400 MB.
@@ -19,6 +17,8 @@ const MAX_VARIABLES: [usize; 2] = [500, 3000];
 const NEAR: f64 = 0.25;
 /// The most that an error may change on the way there. Towards that of `x⁴` it grows by half.
 const MAX_DRIFT: f64 = 0.1;
+/// The others are to blame for a failed step only if its variable alone has no more error than this.
+const BLAMELESS: f64 = 0.003;
 /// A variable has only a trace of a part in a step if that is this many times less than another's.
 const TRACE: f64 = 900.0;
 
@@ -32,30 +32,43 @@ macro_rules! refuse {
     }};
 }
 
-/// The covariance at `model`, whose cost is `misfit` without the penalty, after the run's `fall`.
+/// The covariance at the `model`'s point, whose cost is `misfit` without the penalty, after the run's `fall`.
 pub(crate) fn estimate(
     mut model: LocalModel,
-    axes: Option<&Axes>,
     kind: CostKind,
     [misfit, fall]: [f64; 2],
 ) -> Result<Covariance, Error> {
-    let (x, by_costs) = (
-        model.x.elements().unwrap_or_default().to_vec(),
-        axes.is_some(),
-    );
-    if model.gradient.elements().unwrap_or_default().len() != x.len()
-        || model.measure_sizes().is_none()
-    {
-        refuse! {"the cost or its gradient is not finite beside the best point. If that is on the \
-        edge of the domain, give the solver that edge as a bound"}
+    let x = model.x.clone().into_elements().unwrap_or_default();
+    let has_slopes = model
+        .gradient
+        .elements()
+        .is_some_and(|it| it.len() == x.len());
+    let has_sizes = has_slopes && model.measure_sizes().is_some();
+    let on_face =
+        |model: LocalModel, free: &[usize]| estimate_free(model, (x, free), kind, [misfit, fall]);
+    match has_sizes.then(|| model.on_face(on_face)).flatten() {
+        Some(result) => result,
+        None => {
+            refuse! {"the cost or its gradient is not finite beside the best point. If that is on \
+            the edge of the domain, give the solver that edge as a bound"}
+        }
     }
-    let sizes = model.size.elements().unwrap_or_default();
-    let free: Vec<_> = (0..x.len()).filter(|&i| sizes[i] > 0.0).collect();
-    let (count, most) = (free.len(), MAX_VARIABLES[usize::from(!by_costs)]);
+}
+
+/// The same, on the model in the `free` variables of the point `x`.
+fn estimate_free(
+    mut model: LocalModel,
+    (x, free): (Vec<f64>, &[usize]),
+    kind: CostKind,
+    [misfit, fall]: [f64; 2],
+) -> Result<Covariance, Error> {
+    let count = free.len();
+    let most = MAX_VARIABLES[usize::from(model.sampler.differences().is_none())];
     if count > most {
         refuse! {"{count} variables are free, and the limit is {most}. Fix some by equal bounds, or \
         invert a Hessian of your own"}
     }
+    // The sensitivity is the errors' relative change for a change of cost.
     let (scale, sensitivity) = match kind {
         CostKind::NegativeLogLikelihood => (1.0, 0.0),
         CostKind::ChiSquared => (2.0, 0.0),
@@ -69,95 +82,92 @@ pub(crate) fn estimate(
         }
     };
 
-    let mut gauge = Gauge {
-        model,
-        free,
-        by_costs,
-    };
-    let mut survey = Survey::new(&mut gauge, axes, scale, fall);
-    complete(&mut survey, &mut gauge)?;
-    let Some(bias) = checks::bias(&mut gauge, &survey) else {
+    let mut survey = Survey::new(&mut model, scale, fall);
+    complete(&mut survey, &mut model, free)?;
+    let Some(bias) = checks::measure_bias(&mut model, &survey) else {
         refuse! {"the costs do not have the curvature that the gradient shows. Test the gradient \
         with `check_gradient`, or solve `without_gradient`"}
     };
-    let slopes = survey.columns.iter().map(|column| column.slope).collect();
-    let square = survey.basis.newton(slopes).1;
-    let distance = (square / scale).sqrt();
+    let slopes: Vec<_> = survey.columns.iter().map(|column| column.slope).collect();
+    let twice_edm: f64 = survey
+        .factor
+        .substitute(&slopes)
+        .iter()
+        .map(|slope| slope * slope)
+        .sum();
+    let distance = (twice_edm / scale).sqrt();
     // No run comes nearer than the cost's noise lets it.
-    if distance.is_nan() || (distance > NEAR && square > gauge.model.least_signal()) {
+    if distance.is_nan() || (distance > NEAR && twice_edm > model.least_signal()) {
         refuse! {"the best point is no minimum: the slope vanishes about {distance:.2e} standard \
         errors away. Run on from it, with a tighter tolerance or a larger budget"}
     }
-    let drifts = checks::drifts(&mut gauge, &survey);
+    let error = survey.worst.max(bias) + sensitivity * (model.noise + twice_edm);
+    let drifts = checks::measure_drifts(model, &survey);
     let is_unsteady = |&i: &usize| drifts[i].is_nan() || drifts[i] > MAX_DRIFT;
     if (0..count).any(|i| is_unsteady(&i)) {
-        let names = names(&gauge, (0..count).filter(is_unsteady).collect());
+        let names = names(free, (0..count).filter(is_unsteady).collect());
         refuse! {"the fit is singular, or its best point is no minimum: the errors of {names} \
         change as the cost falls further. If the run had not converged, run on. {SINGULAR}"}
     }
-    if let Some(descent) = survey.basis.0.iter().find(|it| it.curvature < 0.0) {
-        let names = names(&gauge, involved(&survey, &descent.step));
+    let directions = &survey.factor.subspace.curved;
+    if let Some(j) = directions.iter().position(|it| it.sign < 0.0) {
+        let names = names(free, involved(&survey, &directions[j].step, j));
         refuse! {"the best point is a saddle: the cost curves down along {names}. Start again from \
         a point that is moved in those"}
     }
-    let drift = drifts.into_iter().fold(0.0, f64::max) + sensitivity * square;
+    let directions = survey.factor.subspace.curved.into_iter();
     Ok(Covariance {
         names: (0..x.len()).map(|i| i.to_string()).collect(),
         estimates: x,
-        accuracy: survey.worst.max(bias) + sensitivity * gauge.model.noise + drift,
-        free: gauge.free,
-        basis: survey.basis,
+        free: free.to_vec(),
+        factor: directions
+            .filter_map(|it| it.step.into_elements())
+            .collect(),
         scale,
+        accuracy: error + drifts.into_iter().fold(0.0, f64::max),
     })
 }
 
 /// Finds a step for each variable, or names all those that have none.
-fn complete(survey: &mut Survey, gauge: &mut Gauge) -> Result<(), Error> {
+fn complete(survey: &mut Survey, model: &mut LocalModel, free: &[usize]) -> Result<(), Error> {
     let mut singular = Vec::new();
-    for j in 0..gauge.free.len() {
-        let step = match survey.search(gauge, j) {
-            Ok(trial) if trial.error <= USABLE => {
-                survey.push(trial);
+    for j in 0..free.len() {
+        let step = match survey.search(model, j) {
+            Ok(candidate) if candidate.error <= USABLE => {
+                survey.push(candidate, j);
                 continue;
             }
-            Ok(trial) => trial.conjugate.step,
+            Ok(candidate) => candidate.conjugate.step,
             Err(step) => step,
         };
-        // The others are to blame only if the variable alone gives clearly more than two digits.
-        let mut alone = Survey {
-            columns: Vec::new(),
-            basis: Basis::default(),
-            weights: survey.weights.clone(),
-            goal: 0.3 * USABLE,
-            ..*survey
-        };
-        if (alone.search(gauge, j)).is_ok_and(|trial| trial.error > alone.goal) {
-            let name = names(gauge, vec![j]);
+        let mut alone = survey.afresh(BLAMELESS);
+        if (alone.search(model, j)).is_ok_and(|it| it.error > alone.goal) {
+            let name = names(free, vec![j]);
             refuse! {"the curvature in {name} cannot be measured to two digits. If the cost is \
             noisy, compute it more precisely and without a large constant, or give an exact \
             gradient. Otherwise it has a kink, is flatter than a parabola, or levels off"}
         }
-        singular.extend(involved(survey, &step));
+        singular.extend(involved(survey, &step, j));
     }
     if !singular.is_empty() {
-        let names = names(gauge, singular);
+        let names = names(free, singular);
         refuse! {"the fit is singular: the data do not determine {names}. {SINGULAR}"}
     }
     Ok(())
 }
 
-/// The variable that `step` is for, and those that take more than a trace of a part in it.
-fn involved(survey: &Survey, step: &[f64]) -> Vec<usize> {
-    let part = |i: usize| (step[i] * survey.weights[i]).abs();
-    let last = step.len() - 1;
-    let is_involved = |&i: &usize| i == last || part(i) * TRACE > part(last);
-    (0..=last).filter(is_involved).collect()
+/// Variable `j`, and those that take more than a trace of a part in its `step`.
+fn involved(survey: &Survey, step: &Array, j: usize) -> Vec<usize> {
+    let parts: Vec<_> = survey.parts(step).collect();
+    (0..=j)
+        .filter(|&i| i == j || parts[i] * TRACE > parts[j])
+        .collect()
 }
 
-fn names(gauge: &Gauge, mut variables: Vec<usize>) -> String {
+fn names(free: &[usize], mut variables: Vec<usize>) -> String {
     variables.sort_unstable();
     variables.dedup();
-    let names = variables.iter().map(|&i| gauge.free[i].to_string());
+    let names = variables.iter().map(|&i| free[i].to_string());
     let plural = if variables.len() > 1 { "s" } else { "" };
     format!("variable{plural} {}", names.collect::<Vec<_>>().join(", "))
 }

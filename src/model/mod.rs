@@ -13,6 +13,7 @@
 
 mod active_set;
 mod adapter;
+mod face;
 mod newton;
 mod noise;
 mod oracle;
@@ -27,10 +28,10 @@ use crate::vector::Precision;
 use crate::vector::array::Array;
 pub(crate) use adapter::OracleAdapter;
 pub(crate) use oracle::{Oracle, Variables};
-pub(crate) use probe::{BEHIND, Probe, STEADY_SLOPE};
+pub(crate) use probe::{BEHIND, Probe, STEADY_SLOPE, mean};
 use region::Region;
-pub(crate) use sampler::{Departure, Sampler};
-pub(crate) use subspace::Subspace;
+pub(crate) use sampler::{ByCosts, Chord, Departure, Sample, Sampler};
+pub(crate) use subspace::{CurvedDirection, Subspace};
 
 /// A point with its cost.
 #[derive(Clone)]
@@ -85,8 +86,8 @@ impl<'a> LocalModel<'a> {
             size: Array::Uniform(1.0),
             scaled_curvature: 0.0,
             insensitive: Array::Uniform(0.0),
-            noise: sampler.known_noise().unwrap_or(0.0),
-            is_noise_measured: sampler.known_noise().is_some(),
+            noise: sampler.differences().map_or(0.0, |axes| axes.noise),
+            is_noise_measured: sampler.differences().is_some(),
             stiffness: 0.0,
             incumbent: None,
         }

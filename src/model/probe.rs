@@ -106,6 +106,7 @@ impl Probe {
     }
 }
 
-pub(super) fn mean([ahead, behind]: [f64; 2]) -> f64 {
+/// The mean of two one-sided estimates.
+pub(crate) fn mean([ahead, behind]: [f64; 2]) -> f64 {
     0.5 * (ahead + behind)
 }

@@ -11,7 +11,7 @@ pub(crate) struct Region {
     pub upper: Array,
     pub subgradient: Array,
     /// The largest float.
-    largest: f64,
+    pub(super) largest: f64,
 }
 
 impl Region {

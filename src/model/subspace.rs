@@ -10,7 +10,7 @@
 //! Nothing is conjugate to a null direction, where `H·d ≈ 0`. Later steps are orthogonal to it instead,
 //! in the variables' sizes.
 
-use super::{LocalModel, Probe};
+use super::{Chord, LocalModel, Probe, mean};
 use crate::vector::array::Array;
 
 /// A null direction of which this many times less is new has been found twice, and the rest is error.
@@ -25,9 +25,34 @@ pub(crate) struct CurvedDirection {
     /// `gᵀstep`.
     pub slope: f64,
     /// The probe that measured it was this many steps long.
-    pub(super) length: f64,
+    pub length: f64,
     /// The changes of cost over that probe, ahead and behind.
-    pub(super) rises: [f64; 2],
+    rises: [f64; 2],
+}
+
+impl CurvedDirection {
+    /// The direction of a `step` that has this `slope` and these one-sided curvatures.
+    pub fn new(step: Array, slope: f64, [ahead, behind]: [f64; 2]) -> Self {
+        let curvature = mean([ahead, behind]);
+        let length = curvature.abs().sqrt();
+        Self {
+            step: step / length,
+            hessian_product: Array::Uniform(0.0),
+            sign: curvature.signum(),
+            slope: slope / length,
+            length,
+            rises: [0.5 * ahead + slope, 0.5 * behind - slope],
+        }
+    }
+
+    /// The probe that measured it.
+    pub(super) fn chord(&self) -> Chord<'_> {
+        Chord {
+            direction: &self.step,
+            length: self.length,
+            rises: self.rises,
+        }
+    }
 }
 
 pub(crate) struct NullDirection {
@@ -105,17 +130,11 @@ impl Subspace {
     }
 
     pub fn push_curved(&mut self, probe: Probe) {
-        let (curvature, [ahead, behind]) = (probe.curvature(), probe.one_sided);
-        let (sign, length) = (curvature.signum(), curvature.abs().sqrt());
-        let product = probe.hessian_product.map(|it| it * (sign / length));
-        self.curved.push(CurvedDirection {
-            step: probe.step / length,
-            hessian_product: product.unwrap_or(Array::Uniform(0.0)),
-            sign,
-            slope: probe.slope / length,
-            length,
-            rises: [0.5 * ahead + probe.slope, 0.5 * behind - probe.slope],
-        });
+        let mut new = CurvedDirection::new(probe.step, probe.slope, probe.one_sided);
+        if let Some(product) = probe.hessian_product {
+            new.hessian_product = product * (new.sign / new.length);
+        }
+        self.curved.push(new);
     }
 
     pub fn push_null(&mut self, step: Array, slope: f64, size: &Array) {

@@ -92,13 +92,13 @@ where
             objective.back_off_beside();
             let gradient = objective.renewed_differences(x)?;
             let gradient = gradient.map_or_else(|| objective.gradient(x), Ok)?;
-            let axes = objective.differenced().cloned();
+
             let mut adapter = OracleAdapter::new(&mut objective, x);
             adapter.indexing = Some(Indexing::new());
             let mut variables = adapter.variables();
             variables.start = run.and_then(|run| run.origin.as_deref());
             adapter.with_model(&variables, (cost, &gradient), |model| {
-                covariance::estimate(model, axes.as_ref(), kind, [misfit, fall])
+                covariance::estimate(model, kind, [misfit, fall])
             })?
         };
         // A gradient that is itself a difference can fail where the costs do not.

@@ -9,12 +9,10 @@
 //! The odd part of `r` is the slope plus a cubic term, and its even part is the curvature plus a
 //! quartic one. The same at half the step tells each pair apart (Richardson's extrapolation).
 
-use super::{Departure, Sampler, Slopes};
+use super::{Chord, Departure, Sample, Sampler, Slopes};
 use crate::differences::{Axes, Stencil};
 use crate::model::newton::dot;
-use crate::model::probe::mean;
-use crate::model::subspace::CurvedDirection;
-use crate::model::{LocalModel, Point, Probe, Subspace};
+use crate::model::{CurvedDirection, LocalModel, Point, Probe, Subspace, mean};
 use crate::vector::array::Array;
 
 /// So few variables always get a probe along each axis, which takes the fewest costs.
@@ -25,7 +23,8 @@ const CALLS_PER_PAIR: usize = 4;
 const CLEAN_PARABOLA: f64 = 30.0;
 
 /// It knows what the run's differences have shown at the expansion point.
-pub(in crate::model) struct ByCosts(pub Axes);
+#[derive(Default)]
+pub(crate) struct ByCosts(pub Axes);
 
 impl ByCosts {
     pub fn gradient(&self) -> Array {
@@ -38,8 +37,8 @@ impl ByCosts {
 }
 
 impl Sampler for ByCosts {
-    fn known_noise(&self) -> Option<f64> {
-        Some(self.0.noise)
+    fn differences(&self) -> Option<&Axes> {
+        Some(&self.0)
     }
 
     fn sees_below_noise(&self) -> bool {
@@ -71,7 +70,8 @@ impl Sampler for ByCosts {
     ) -> Option<Probe> {
         let centre = model.centre();
         let mut rises = model.rises(&centre, &step, is_first);
-        let coupling = |it| coupling(model, &centre, (&step, rises), it, is_first);
+        let coupling =
+            |it: &CurvedDirection| coupling(model, &centre, (&step, rises), &it.chord(), is_first);
         let couplings: Vec<_> = subspace.curved.iter().map(coupling).collect();
 
         let mut probe = Probe::conjugated(step, subspace, &couplings, mean);
@@ -104,6 +104,30 @@ impl Sampler for ByCosts {
         Some(probe)
     }
 
+    fn sample(
+        &self,
+        model: &mut LocalModel,
+        step: &Array,
+        length: f64,
+        earlier: &[Chord],
+    ) -> Sample {
+        let (centre, step) = (model.centre(), step * length);
+        let rises = model.rises(&centre, &step, false);
+        let [odd, even] = odd_and_even(rises).map(|part| part / length);
+        let couplings = earlier
+            .iter()
+            .map(|it| coupling(model, &centre, (&step, rises), it, false));
+        let entries = couplings
+            .chain([[even; 2]])
+            .map(|sides| sides.map(|it| it / length));
+        Sample {
+            entries: entries.collect(),
+            slope: odd,
+            rises,
+            rounding: model.precision().rounding(model.cost, 0.0),
+        }
+    }
+
     fn slopes_at(
         &self,
         model: &mut LocalModel,
@@ -114,8 +138,9 @@ impl Sampler for ByCosts {
         let from = Point { x, cost };
         let slope = |it: &CurvedDirection| {
             let [ahead, behind] = model.rises(&from, &(&it.step * it.length), true);
+            let before = it.chord().rises;
             // The cubic term is taken to be as it was.
-            0.5 * (ahead - behind - it.rises[0] + it.rises[1]) / it.length + it.slope
+            0.5 * (ahead - behind - before[0] + before[1]) / it.length + it.slope
         };
         let along: Vec<_> = subspace.curved.iter().map(slope).collect();
 
@@ -151,11 +176,11 @@ fn coupling(
     model: &mut LocalModel,
     centre: &Point,
     (step, rises): (&Array, [f64; 2]),
-    earlier: &CurvedDirection,
+    earlier: &Chord,
     is_first: bool,
 ) -> [f64; 2] {
     let mut on_side = |side: usize| {
-        let sum = step.clone().plus(earlier.length, &earlier.step) * [1.0, -1.0][side];
+        let sum = step.clone().plus(earlier.length, earlier.direction) * [1.0, -1.0][side];
         (model.rise(centre, sum, is_first) - rises[side] - earlier.rises[side]) / earlier.length
     };
     // The first probe is too short to meet a bend, so its gentler side speaks for both.

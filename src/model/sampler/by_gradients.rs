@@ -3,9 +3,9 @@
 //! A gradient on each side gives two estimates of `H·s`. Their products with the earlier directions
 //! are the couplings, and those with the step itself are the one-sided curvatures.
 
-use super::{Departure, Sampler, Slopes, cross_check};
-use crate::model::probe::mean;
-use crate::model::{BEHIND, LocalModel, Probe, STEADY_SLOPE, Subspace};
+use super::{Chord, Departure, Sample, Sampler, Slopes, cross_check};
+use crate::differences::Axes;
+use crate::model::{BEHIND, LocalModel, Probe, STEADY_SLOPE, Subspace, mean};
 use crate::vector::array::Array;
 
 /// A variable is insensitive if its size is over this many steps of a forward difference.
@@ -14,7 +14,7 @@ const USUAL_SIZE: f64 = 30.0;
 pub(in crate::model) struct ByGradients;
 
 impl Sampler for ByGradients {
-    fn known_noise(&self) -> Option<f64> {
+    fn differences(&self) -> Option<&Axes> {
         None
     }
 
@@ -60,6 +60,28 @@ impl Sampler for ByGradients {
             sum.plus(-mean(coupling), &it.hessian_product)
         }));
         Some(probe)
+    }
+
+    fn sample(
+        &self,
+        model: &mut LocalModel,
+        step: &Array,
+        length: f64,
+        earlier: &[Chord],
+    ) -> Sample {
+        let products = [length, -length].map(|by| model.hessian_product(step, by, false));
+        let along = |d: &Array| {
+            products
+                .each_ref()
+                .map(|it| it.as_ref().map_or(f64::NAN, |it| d.dot(it)))
+        };
+        let directions = earlier.iter().map(|it| it.direction);
+        Sample {
+            entries: directions.chain([step]).map(along).collect(),
+            slope: step.dot(&model.gradient),
+            rises: [0.0; 2],
+            rounding: 0.0,
+        }
     }
 
     fn slopes_at(

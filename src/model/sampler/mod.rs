@@ -13,14 +13,15 @@ mod by_gradients;
 mod cross_check;
 
 use super::{LocalModel, Point, Probe, Subspace};
+use crate::differences::Axes;
 use crate::vector::array::Array;
-pub(super) use by_costs::ByCosts;
+pub(crate) use by_costs::ByCosts;
 pub(super) use by_gradients::ByGradients;
 pub(crate) use cross_check::Departure;
 
 pub(crate) trait Sampler {
-    /// The cost's noise, if the run has measured it.
-    fn known_noise(&self) -> Option<f64>;
+    /// What the run's own differences have shown of the cost, if it takes any.
+    fn differences(&self) -> Option<&Axes>;
 
     /// Whether its slopes can place a minimum more closely than the cost's noise lets costs do.
     fn sees_below_noise(&self) -> bool;
@@ -42,6 +43,15 @@ pub(crate) trait Sampler {
         is_first: bool,
     ) -> Option<Probe>;
 
+    /// Samples `H·step` evenly on both sides, `length` steps away, and conjugates nothing.
+    fn sample(
+        &self,
+        model: &mut LocalModel,
+        step: &Array,
+        length: f64,
+        earlier: &[Chord],
+    ) -> Sample;
+
     /// The slopes along the curved directions at another `point`.
     fn slopes_at(
         &self,
@@ -59,6 +69,25 @@ pub(crate) trait Sampler {
 
     /// Finds why the cost changed by `change` over `chord`, and not as its slope predicts.
     fn explain_departure(&self, model: &mut LocalModel, chord: &Array, change: f64) -> Departure;
+}
+
+/// An earlier probe, `length·direction`, and the changes of cost over it, ahead and behind.
+pub(crate) struct Chord<'a> {
+    pub direction: &'a Array,
+    pub length: f64,
+    pub rises: [f64; 2],
+}
+
+/// What is NaN here lies outside the domain.
+pub(crate) struct Sample {
+    /// `dᵀH·step` for each earlier direction `d`, and last for the step itself, ahead and behind.
+    pub entries: Vec<[f64; 2]>,
+    /// `gᵀstep`.
+    pub slope: f64,
+    /// What a later sample needs of this one, as its [`Chord`].
+    pub rises: [f64; 2],
+    /// The rounding of the costs that went into it.
+    pub rounding: f64,
 }
 
 pub(crate) struct Slopes {
@@ -81,7 +110,12 @@ impl LocalModel<'_> {
     }
 
     /// `H·step`, from the gradient `by` steps away. If there is none, it `may_mirror` the step.
-    pub fn hessian_product(&mut self, step: &Array, by: f64, may_mirror: bool) -> Option<Array> {
+    pub(super) fn hessian_product(
+        &mut self,
+        step: &Array,
+        by: f64,
+        may_mirror: bool,
+    ) -> Option<Array> {
         let inside = self.along(by, step);
         let excess = Some(self.x.clone().plus(by, step) - &inside).filter(|it| it.max_norm() > 0.0);
         let further_in = excess.map(|excess| self.region.moved(&inside, -1.0, &excess));
@@ -95,7 +129,7 @@ impl LocalModel<'_> {
     }
 
     /// The changes of cost over `±step`.
-    pub fn rises(&mut self, from: &Point, step: &Array, may_mirror: bool) -> [f64; 2] {
+    fn rises(&mut self, from: &Point, step: &Array, may_mirror: bool) -> [f64; 2] {
         [1.0, -1.0].map(|by| self.rise(from, step * by, may_mirror))
     }
 

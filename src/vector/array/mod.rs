@@ -16,7 +16,7 @@ use std::ops::{Add, Div, Mul, Sub};
 use argmin::core::ArgminFloat;
 
 use crate::vector::storage::{slice, slice_mut};
-use crate::vector::{self, Vector, narrow, wide};
+use crate::vector::{self, Precision, Vector, narrow, wide};
 use opaque::{Erased, Opaque, Operation, erased};
 
 pub(crate) enum Array {
@@ -68,6 +68,13 @@ impl Array {
         }
     }
 
+    pub fn into_elements(self) -> Option<Vec<f64>> {
+        match self {
+            Dense(elements) => Some(elements),
+            _ => None,
+        }
+    }
+
     fn zip(self, other: &Self, formula: impl Fn(f64, f64) -> f64, operation: Operation) -> Self {
         match (self, other) {
             (Uniform(a), Uniform(b)) => Uniform(formula(a, *b)),
@@ -95,10 +102,27 @@ impl Array {
         }
     }
 
+    /// Only the first `count` elements, to save time and memory where the others are zero. It can
+    /// still be a term of [`plus`](Self::plus) and a factor of [`dot`](Self::dot).
+    pub fn leading(self, count: usize) -> Self {
+        match self {
+            Dense(u) if count < u.len() => Dense(u[..count].to_vec()),
+            whole => whole,
+        }
+    }
+
+    /// The nearest floats of this `precision`.
+    pub fn rounded(self, precision: Precision) -> Self {
+        self.map(precision.round, |_, v| v.clone())
+    }
+
     /// `self + factor·other`.
     pub fn plus(mut self, factor: f64, other: &Self) -> Self {
         match (&mut self, other) {
-            (Dense(u), Dense(v)) => u.iter_mut().zip(v).for_each(|(a, b)| *a += factor * b),
+            (Dense(u), Dense(v)) => {
+                u.resize(u.len().max(v.len()), 0.0);
+                u.iter_mut().zip(v).for_each(|(a, b)| *a += factor * b);
+            }
             _ => self = self + other * factor,
         }
         self
@@ -166,7 +190,7 @@ impl Array {
             (Self::Opaque(u), v) | (v, Self::Opaque(u)) => u.dot(v),
             (Uniform(a), Uniform(b)) => a * b,
             (Uniform(a), Dense(v)) | (Dense(v), Uniform(a)) => v.iter().map(|b| a * b).sum(),
-            (Dense(u), Dense(v)) => vector::dot_and_squares(u, v)[0],
+            (Dense(u), Dense(v)) => vector::dot_and_squares(&u[..u.len().min(v.len())], v)[0],
         }
     }
 
