@@ -1,6 +1,7 @@
 //! `FiniteDifferences` against derivatives known in closed form.
 
-mod common;
+#[path = "common/noise.rs"]
+mod noise;
 
 use argmin::core::{ArgminError, CostFunction, Error, Executor, Gradient};
 use argmin_curve_search::{CurveDescent, FiniteDifferences};
@@ -9,7 +10,7 @@ use ndarray::{Array1, array, s};
 use std::cell::Cell;
 use std::marker::PhantomData;
 
-use common::jitter;
+use noise::jitter;
 
 /// A cost from a closure, with a count of its calls.
 struct Cost<C, P>(C, Cell<usize>, PhantomData<P>);

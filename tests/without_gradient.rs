@@ -1,6 +1,7 @@
 //! `without_gradient` on costs whose minima are known in closed form.
 
-mod common;
+#[path = "common/noise.rs"]
+mod noise;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -10,7 +11,7 @@ use argmin::core::{
 };
 use argmin_curve_search::*;
 
-use common::jitter;
+use noise::jitter;
 
 type Point = Vec<f64>;
 type State = IterState<Point, Point, (), (), (), f64>;

@@ -9,7 +9,8 @@ use argmin_curve_search::{
 };
 use proptest::prelude::*;
 
-use crate::newtypes::{SOUND, Wrapper, solve_wrapped};
+use crate::newtype::Newtype;
+use crate::newtypes::solve_wrapped;
 use crate::presets::{Ending, Preset, finish, for_tuned};
 use crate::support::*;
 
@@ -23,7 +24,7 @@ fn endings(problem: &Function, [lower, upper]: [&[f64]; 2], start: &[f64]) -> Ve
         endings.push(finish(solver, &problem, start, None).unwrap());
     });
     for_tuned!(solver => {
-        let solver = solver.with_bounds(Wrapper::<SOUND>(lower.to_vec()), Wrapper(upper.to_vec()));
+        let solver = solver.with_bounds(Newtype(lower.to_vec()), Newtype(upper.to_vec()));
         let result = solve_wrapped(&problem, solver.unwrap(), start).unwrap();
         assert_eq!(result.solver.outcome(), Some(endings[0].outcome), "{:?}", result.solver.message());
         if endings[0].outcome.is_converged() {
@@ -216,7 +217,7 @@ fn bad_bounds_and_weights_are_named() -> Fallible {
             &[words, "index 1"],
         );
         assert_error_names(
-            solver().with_bounds(Wrapper::<SOUND>(lower.to_vec()), Wrapper(upper.to_vec())),
+            solver().with_bounds(Newtype(lower.to_vec()), Newtype(upper.to_vec())),
             &[words],
         );
         assert_error_names(solver().with_uniform_bounds(lower[1], upper[1]), &[words]);
@@ -393,7 +394,7 @@ proptest! {
             let solver = solver.with_bounds(lower.clone(), upper.clone()).unwrap().with_l1_weights(weights.clone());
             found.push(minimiser(&solve(&fenced, solver.unwrap(), &start)).to_vec());
         });
-        let [wrapped_lower, wrapped_upper, wrapped_weights] = [&lower, &upper, &weights].map(|v| Wrapper::<SOUND>(v.clone()));
+        let [wrapped_lower, wrapped_upper, wrapped_weights] = [&lower, &upper, &weights].map(|v| Newtype(v.clone()));
         let solver = CurveDescent::lbfgs().with_l1_weights(wrapped_weights).unwrap().with_bounds(wrapped_lower, wrapped_upper);
         let wrapped = solve_wrapped(&fenced, solver.unwrap(), &start).unwrap();
         prop_assert_eq!(wrapped.solver.outcome(), Some(Outcome::Converged), "{:?}", wrapped.solver.message());

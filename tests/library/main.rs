@@ -14,6 +14,8 @@ mod faults;
 mod fixtures;
 mod lbfgs;
 mod line_search;
+#[path = "../common/newtype.rs"]
+mod newtype;
 mod newtypes;
 mod outcomes;
 mod paper;

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 use argmin::core::Executor;
 use argmin_curve_search::{CurveDescent, FiniteDifferences, NegativeCurvature, Outcome, hessian};
 
-use crate::newtypes::{SOUND, solve_wrapped};
+use crate::newtypes::solve_wrapped;
 use crate::presets::{Ending, endings, finish, for_tuned};
 use crate::support::*;
 
@@ -154,7 +154,7 @@ fn a_symmetric_saddle() -> Fallible {
     let shifted = |x: &[f64]| [x[0], x[1] - 4.0];
     let problem = Function::new(move |x| cost(&shifted(x)), move |x| gradient(&shifted(x)));
     for_tuned!(solver => {
-        let result = solve_wrapped::<SOUND, _>(&problem, solver, &[3.0, 7.0])?;
+        let result = solve_wrapped(&problem, solver, &[3.0, 7.0])?;
         assert_eq!(result.solver.outcome(), Some(Outcome::Converged));
         assert_near(&[result.state.best_cost], &[0.0], 1e-12);
     });

@@ -12,6 +12,7 @@ use argmin_math::{
 use nalgebra::DVector;
 use ndarray::{Array1, Array2, s};
 
+use crate::newtype::Newtype;
 use crate::support::*;
 
 /// Two whole SIMD windows and a part of one.
@@ -42,9 +43,6 @@ macro_rules! containers {
     };
 }
 containers!(Vec, Array1, DVector);
-
-#[derive(Clone)]
-struct Newtype<F>(Vec<F>);
 
 impl<F: ArgminFloat> Param for Newtype<F>
 where
@@ -101,20 +99,20 @@ fn zip<P: Param>(u: &P, v: &P, operation: fn(f64, f64) -> f64) -> P {
 
 /// The traits that argmin's L-BFGS asks for, and no other.
 macro_rules! lbfgs_traits {
-    ($param:ty, $float:ty) => {
-        lbfgs_traits!($param, $float, ArgminAdd add +, ArgminSub sub -, ArgminMul mul *);
-        impl ArgminDot<Self, $float> for $param {
-            fn dot(&self, other: &Self) -> $float {
-                dot(&self.unpack(), &other.unpack()) as $float
+    ($param:ty) => {
+        lbfgs_traits!($param, ArgminAdd add +, ArgminSub sub -, ArgminMul mul *);
+        impl ArgminDot<Self, f64> for $param {
+            fn dot(&self, other: &Self) -> f64 {
+                dot(&self.unpack(), &other.unpack())
             }
         }
-        impl ArgminL1Norm<$float> for $param {
-            fn l1_norm(&self) -> $float {
-                self.unpack().iter().map(|x| x.abs() as $float).sum()
+        impl ArgminL1Norm<f64> for $param {
+            fn l1_norm(&self) -> f64 {
+                self.unpack().iter().map(|x| x.abs()).sum()
             }
         }
-        impl ArgminL2Norm<$float> for $param {
-            fn l2_norm(&self) -> $float {
+        impl ArgminL2Norm<f64> for $param {
+            fn l2_norm(&self) -> f64 {
                 self.dot(self).sqrt()
             }
         }
@@ -137,23 +135,21 @@ macro_rules! lbfgs_traits {
             }
         }
     };
-    ($param:ty, $float:ty, $($name:ident $method:ident $operator:tt),*) => {$(
+    ($param:ty, $($name:ident $method:ident $operator:tt),*) => {$(
         impl $name<Self, Self> for $param {
             fn $method(&self, other: &Self) -> Self {
                 zip(self, other, |u, v| u $operator v)
             }
         }
-        impl $name<$float, Self> for $param {
-            fn $method(&self, other: &$float) -> Self {
-                map(self, |x| x $operator f64::from(*other))
+        impl $name<f64, Self> for $param {
+            fn $method(&self, other: &f64) -> Self {
+                map(self, |x| x $operator other)
             }
         }
     )*};
 }
-lbfgs_traits!(Newtype<f32>, f32);
-lbfgs_traits!(Newtype<f64>, f64);
-lbfgs_traits!(Model, f64);
-lbfgs_traits!(Grid, f64);
+lbfgs_traits!(Model);
+lbfgs_traits!(Grid);
 
 /// A convex problem with its minimum at ones, on parameters that `pack` lays out.
 struct Packed<P> {

@@ -156,7 +156,7 @@ where
 
 #[test]
 fn lbfgs_inside_a_users_rule_is_the_same_on_both_paths() -> Fallible {
-    use crate::newtypes::{SOUND, solve_wrapped};
+    use crate::newtypes::solve_wrapped;
 
     let problem = quadratic(&(1..=60).map(|k| f64::from(k * k)).collect::<Point>());
     macro_rules! solver {
@@ -166,7 +166,7 @@ fn lbfgs_inside_a_users_rule_is_the_same_on_both_paths() -> Fallible {
         };
     }
     let fast = solve(&problem, solver!(), &[0.0; 60]);
-    let generic: u64 = solve_wrapped::<SOUND, _>(&problem, solver!(), &[0.0; 60])?
+    let generic: u64 = solve_wrapped(&problem, solver!(), &[0.0; 60])?
         .problem
         .counts
         .values()

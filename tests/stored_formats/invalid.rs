@@ -10,7 +10,8 @@ use serde_json::{Value, json};
 
 use crate::Fallible;
 use crate::files::{Fixture, Stored, folder};
-use crate::problem::{Chain, Newtype, Param, Point, State};
+use crate::newtype::Newtype;
+use crate::problem::{Chain, Param, Point, State};
 
 type Quasi<P = Point> = CurveDescent<Lbfgs<P>>;
 

@@ -9,6 +9,9 @@
 
 mod files;
 mod invalid;
+#[expect(dead_code, reason = "no fixture makes a mistake")]
+#[path = "../common/newtype.rs"]
+mod newtype;
 mod problem;
 
 use std::fs;
@@ -24,7 +27,8 @@ use argmin_curve_search::{
 use serde::{Deserialize, Serialize};
 
 use files::{Fixture, Stored, folder};
-use problem::{Chain, Newtype, Param, Point, State};
+use newtype::Newtype;
+use problem::{Chain, Param, Point, State};
 
 type Fallible<T = ()> = Result<T, Error>;
 

@@ -7,13 +7,10 @@ use argmin::core::{
     TerminationReason,
 };
 use argmin_curve_search::hessian::HessianProduct;
-use argmin_math::{
-    ArgminAdd, ArgminDot, ArgminL1Norm, ArgminMinMax, ArgminMul, ArgminSub, ArgminZeroLike,
-};
-use serde::{Deserialize, Serialize};
 
 use crate::Fallible;
 use crate::files::Stored;
+use crate::newtype::Newtype;
 
 pub type Point = Vec<f64>;
 pub type State<P> = IterState<P, P, (), (), (), <P as Param>::Float>;
@@ -150,10 +147,6 @@ impl Hessian for Chain<Point> {
     }
 }
 
-/// A type that the fast path does not know.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Newtype(Point);
-
 impl Param for Newtype {
     type Float = f64;
     fn pack(elements: Point) -> Self {
@@ -164,48 +157,5 @@ impl Param for Newtype {
     }
     fn float(value: f64) -> f64 {
         value
-    }
-}
-
-macro_rules! operations {
-    ($($operation:ident $method:ident),*) => {$(
-        impl $operation<Self, Self> for Newtype {
-            fn $method(&self, other: &Self) -> Self {
-                Self(self.0.$method(&other.0))
-            }
-        }
-        impl $operation<f64, Self> for Newtype {
-            fn $method(&self, other: &f64) -> Self {
-                Self(self.0.$method(other))
-            }
-        }
-    )*};
-}
-operations!(ArgminAdd add, ArgminSub sub, ArgminMul mul);
-
-impl ArgminDot<Self, f64> for Newtype {
-    fn dot(&self, other: &Self) -> f64 {
-        self.0.dot(&other.0)
-    }
-}
-
-impl ArgminL1Norm<f64> for Newtype {
-    fn l1_norm(&self) -> f64 {
-        self.0.l1_norm()
-    }
-}
-
-impl ArgminZeroLike for Newtype {
-    fn zero_like(&self) -> Self {
-        Self(self.0.zero_like())
-    }
-}
-
-impl ArgminMinMax for Newtype {
-    fn min(x: &Self, y: &Self) -> Self {
-        Self(ArgminMinMax::min(&x.0, &y.0))
-    }
-    fn max(x: &Self, y: &Self) -> Self {
-        Self(ArgminMinMax::max(&x.0, &y.0))
     }
 }

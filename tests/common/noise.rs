@@ -1,4 +1,4 @@
-//! What the tests of differences share.
+//! Noise that is the same on every run.
 
 /// A number in [−1, 1] that changes wholly with each bit of `x` and `seed`.
 pub fn jitter(x: &[f64], seed: u64) -> f64 {
