@@ -11,18 +11,15 @@ use proptest::prelude::*;
 
 use crate::newtype::Newtype;
 use crate::newtypes::solve_wrapped;
-use crate::presets::{Ending, Preset, finish, for_tuned};
+use crate::presets::{Ending, Preset, endings_within, finish, for_tuned};
 use crate::support::*;
 
 const INF: f64 = f64::INFINITY;
 
 /// The endings of both presets on a `Vec`, after a check that a newtype ends alike.
 fn endings(problem: &Function, [lower, upper]: [&[f64]; 2], start: &[f64]) -> Vec<Ending> {
-    let (problem, mut endings) = (fenced(problem, lower, upper), Vec::new());
-    for_tuned!(solver => {
-        let solver = solver.with_bounds(lower.to_vec(), upper.to_vec()).unwrap();
-        endings.push(finish(solver, &problem, start, None).unwrap());
-    });
+    let endings = endings_within(problem, [lower, upper], start);
+    let problem = fenced(problem, lower, upper);
     for_tuned!(solver => {
         let solver = solver.with_bounds(Newtype(lower.to_vec()), Newtype(upper.to_vec()));
         let result = solve_wrapped(&problem, solver.unwrap(), start).unwrap();

@@ -4,12 +4,9 @@ mod argmin_facts;
 mod bounds;
 #[cfg(feature = "serde1")]
 mod checkpoint;
-mod confirmation;
 mod curves;
-mod decoys;
-mod endings;
+mod errors;
 mod executor;
-mod faults;
 #[cfg(feature = "serde1")]
 mod fixtures;
 mod lbfgs;
@@ -17,21 +14,19 @@ mod line_search;
 #[path = "../common/newtype.rs"]
 mod newtype;
 mod newtypes;
-mod outcomes;
+#[path = "../common/noise.rs"]
+mod noise;
 mod paper;
 mod paths;
 mod preconditioner;
 mod presets;
-mod probes;
 mod properties;
 mod reuse;
 mod scaling;
 mod search;
 mod second_order;
 mod settings;
-mod stopping;
+mod stop_test;
 mod support;
 mod swap;
 mod sweep;
-mod trouble;
-mod units;

@@ -6,7 +6,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use argmin::core::{CostFunction, Error, Executor, Gradient, IterState, Solver};
 use argmin_curve_search::hessian::{self, HessianProduct};
-use argmin_curve_search::{CurveDescent, Newton, Outcome, Preconditioner, Vector};
+use argmin_curve_search::{
+    CurveDescent, FiniteDifferences, Newton, Outcome, Preconditioner, Vector,
+};
 use nalgebra::DMatrix;
 
 use crate::support::*;
@@ -404,5 +406,41 @@ fn a_run_resumes_bit_for_bit() -> Fallible {
             }
         }
     });
+    Ok(())
+}
+
+#[test]
+fn differences_pass_on_the_problems_preconditioner() -> Fallible {
+    const CURVATURES: [f64; 3] = [1.0, 1e2, 1e4];
+    struct Bowl;
+
+    impl CostFunction for Bowl {
+        type Param = Point;
+        type Output = f64;
+
+        fn cost(&self, x: &Point) -> Fallible<f64> {
+            quadratic(&CURVATURES).cost(x)
+        }
+    }
+
+    impl Preconditioner for Bowl {
+        type Param = Point;
+
+        fn precondition(&self, _: &Point, v: &Point) -> Fallible<Point> {
+            Ok(v.iter().zip(CURVATURES).map(|(v, h)| v / h).collect())
+        }
+    }
+
+    let run = Executor::new(
+        FiniteDifferences::central(Bowl),
+        CurveDescent::lbfgs().with_preconditioner(),
+    );
+    let result = run
+        .configure(|state| state.param(vec![3.0; 3]))
+        .ctrlc(false)
+        .run()?;
+    assert_eq!(result.solver.outcome(), Some(Outcome::Converged));
+    assert!(result.problem.counts["preconditioner_count"] > 0);
+    assert_near(&result.state.best_param.unwrap(), &[1.0; 3], 1e-6);
     Ok(())
 }

@@ -55,14 +55,14 @@ pub fn endings(problem: &Function, start: &[f64]) -> [Ending; 2] {
 }
 
 /// Runs to the end, and checks that argmin's status agrees with the outcome.
-pub fn finish<R, B>(
-    mut solver: CurveDescent<R, Parabola, B>,
+pub fn finish<R, B, G>(
+    mut solver: CurveDescent<R, Parabola, B, G>,
     problem: &Function,
     start: &[f64],
     tolerance: Option<f64>,
 ) -> Fallible<Ending>
 where
-    CurveDescent<R, Parabola, B>: Solver<Function, PointState>,
+    CurveDescent<R, Parabola, B, G>: Solver<Function, PointState>,
 {
     if let Some(tolerance) = tolerance {
         solver = solver.with_tolerance_grad(tolerance)?;
@@ -127,4 +127,27 @@ impl Ending {
             accuracy,
         );
     }
+}
+
+/// How both presets end within the bounds, which they must never leave.
+pub fn endings_within(
+    problem: &Function,
+    [lower, upper]: [&[f64]; 2],
+    start: &[f64],
+) -> Vec<Ending> {
+    let (problem, mut endings) = (fenced(problem, lower, upper), Vec::new());
+    for_tuned!(solver => {
+        let solver = solver.with_bounds(lower.to_vec(), upper.to_vec()).unwrap();
+        endings.push(finish(solver, &problem, start, None).unwrap());
+    });
+    endings
+}
+
+pub fn endings_under_l1(problem: &Function, weights: &[f64], start: &[f64]) -> Vec<Ending> {
+    let mut endings = Vec::new();
+    for_tuned!(solver => {
+        let solver = solver.with_l1_weights(weights.to_vec()).unwrap();
+        endings.push(finish(solver, problem, start, None).unwrap());
+    });
+    endings
 }

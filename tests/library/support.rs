@@ -279,6 +279,11 @@ pub fn heavy_ball_step(alpha: f64, beta: f64, g: &[f64], x: &[f64], previous: &[
     add_scaled(&scaled(-alpha, g), beta, &difference(x, previous))
 }
 
+/// The mirror image of `v` in the plane with this `normal`.
+pub fn reflected(v: &[f64], normal: &[f64]) -> Point {
+    add_scaled(v, -2.0 * dot(v, normal) / dot(normal, normal), normal)
+}
+
 pub fn diagonal_matrix(entries: &[f64]) -> Rows {
     let mut rows = vec![vec![0.0; entries.len()]; entries.len()];
     for (i, &entry) in entries.iter().enumerate() {
@@ -326,10 +331,14 @@ pub fn least_squares(
     )
 }
 
+/// `ln(1 + eᶻ)`, without overflow.
+fn softplus(z: f64) -> f64 {
+    z.max(0.0) + (-z.abs()).exp().ln_1p()
+}
+
 /// `Σ ln(1 + exp(−rowᵀx))`, where each row is a sample times its label ±1.
 pub fn logistic_loss(rows: Rows) -> Function {
     let again = rows.clone();
-    let softplus = |z: f64| z.max(0.0) + (-z.abs()).exp().ln_1p();
     Function::new(
         move |x| rows.iter().map(|row| softplus(-dot(row, x))).sum(),
         move |x| {
@@ -408,7 +417,6 @@ pub const LOGISTIC_MINIMISER: [f64; 2] = [-0.1577577749880499, 0.004639934558472
 /// L = 290.25.
 pub fn logistic() -> Function {
     const C: [f64; 2] = [34.0, -1.0];
-    let softplus = |z: f64| z.max(0.0) + (-z.abs()).exp().ln_1p();
     let sigmoid = |x: &[f64]| 1.0 / (1.0 + (-dot(&C, x)).exp());
     Function::new(
         move |x| softplus(dot(&C, x)) + 0.5 * dot(x, x),
@@ -451,4 +459,11 @@ pub fn fenced(problem: &Function, lower: &[f64], upper: &[f64]) -> Function {
             gradient(x)
         },
     )
+}
+
+/// Asserts that each element is within this share of the one `expected`.
+#[track_caller]
+pub fn assert_relatively_near(found: &[f64], expected: &[f64], accuracy: f64) {
+    let ratios: Point = found.iter().zip(expected).map(|(x, e)| x / e).collect();
+    assert_near(&ratios, &vec![1.0; found.len()], accuracy);
 }

@@ -1,87 +1,50 @@
-//! What the stop test costs, and how it bears a budget, an `Err` and a preconditioner.
+//! What the stop test costs, and how it bears a budget.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use argmin::core::observers::ObserverMode;
-use argmin::core::{CostFunction, Error, Executor, Gradient};
+use argmin::core::{CostFunction, Executor, Gradient};
 use argmin_curve_search::{CurveDescent, Outcome, Preconditioner};
 
-use crate::presets::{Preset, finish, for_tuned};
+use super::problems::{level_valley, quartic};
+use crate::presets::{ALL, Preset, endings, finish, for_tuned};
 use crate::support::*;
 
-/// A problem that gives an `Err` wherever `refuses` says so.
-struct Partial(Function, Arc<Test>);
-type Test = dyn Fn(&[f64]) -> bool;
+#[test]
+fn already_there() {
+    for preset in ALL {
+        let ending = preset.run(&scalar(|x| x * x, |x| 2.0 * x), &[0.0]);
+        ending.assert_converged_at(&[0.0], 0.0);
+        let counts = ["cost_count", "gradient_count"].map(|key| ending.state.counts[key]);
+        // The default test finds a size, measures the curvature on both sides, and checks it against
+        // one cost. A tolerance needs no more calls.
+        let expected = if preset == Preset::Paper {
+            [1, 1]
+        } else {
+            [2, 4]
+        };
+        assert_eq!((ending.state.iter, counts), (0, expected));
+        let tolerant = preset.try_run(&scalar(|x| x * x, |x| 2.0 * x), &[0.0], Some(1e-8));
+        assert_eq!(tolerant.unwrap().calls(), 2);
+    }
+}
 
-impl Partial {
-    fn admit(&self, x: &[f64]) -> Fallible {
-        match self.1(x) {
-            true => Err(Error::msg("outside the domain")),
-            false => Ok(()),
+#[test]
+fn an_easy_problem_needs_few_more_calls_at_any_size() {
+    for n in [30, 400, 20_000] {
+        for ending in endings(&quadratic(&vec![2.0; n]), &vec![3.0; n]) {
+            ending.assert_converged_at(&vec![1.0; n], 1e-7);
+            assert!(ending.calls() <= 16, "{} calls for n = {n}", ending.calls());
         }
     }
 }
 
-impl CostFunction for Partial {
-    type Param = Point;
-    type Output = f64;
-
-    fn cost(&self, x: &Point) -> Fallible<f64> {
-        self.admit(x).and_then(|()| self.0.cost(x))
-    }
-}
-
-impl Gradient for Partial {
-    type Param = Point;
-    type Gradient = Point;
-
-    fn gradient(&self, x: &Point) -> Fallible<Point> {
-        self.admit(x).and_then(|()| self.0.gradient(x))
-    }
-}
-
-fn quartic() -> Function {
-    scalar(|x| (x - 1.0).powi(4), |x| 4.0 * (x - 1.0).powi(3))
-}
-
-/// Its minima are the line `x + y = 1`.
-fn valley() -> Function {
-    least_squares(|x| vec![(x[0] + x[1] - 1.0, vec![1.0; 2])])
-}
-
 #[test]
-fn an_error_at_a_probe_means_outside_the_domain() -> Fallible {
-    for_tuned!(solver => {
-        let run = Executor::new(Partial(quartic(), Arc::new(|x| x[0] > 1.05)), solver);
-        let result = run.configure(|state| state.param(vec![0.9])).ctrlc(false).run()?;
-        assert_eq!(result.solver.outcome(), Some(Outcome::Converged), "{:?}", result.solver.message());
-        assert_near(&result.state.best_param.unwrap(), &[1.0], 1e-3);
-    });
-    Ok(())
-}
-
-#[test]
-fn no_error_at_a_probe_loses_the_run() -> Fallible {
-    // At these starts the gradient is zero, so every later call is a probe.
-    for (problem, start) in [
-        (quartic(), vec![1.0]),
-        (valley(), vec![3.0, -2.0]),
-        (rosenbrock(), vec![1.0; 2]),
-    ] {
-        for radius in [0.0, 1e-12, 1e-8, 1e-4, 1e-2, 1.0] {
-            for_tuned!(solver => {
-                let centre = start.clone();
-                let refuses = Arc::new(move |x: &[f64]| norm(&difference(x, &centre)) > radius);
-                let run = Executor::new(Partial(problem.clone(), refuses), solver);
-                let result = run.configure(|state| state.param(start.clone())).ctrlc(false).run()?;
-                let outcome = result.solver.outcome().unwrap();
-                assert!(matches!(outcome, Outcome::Converged | Outcome::Stalled), "{outcome:?}");
-                assert_eq!(result.state.best_cost, 0.0);
-            });
-        }
-    }
-    Ok(())
+fn an_easy_singular_minimum_takes_at_most_30_calls() {
+    let ending = Preset::Lbfgs.run(&level_valley(), &[3.0, 1.0]);
+    ending.assert_converged_to(0.0, 1e-14);
+    assert!(ending.calls() <= 30, "{} calls", ending.calls());
 }
 
 #[test]
@@ -89,7 +52,7 @@ fn a_budget_may_run_out_at_any_call_of_the_stop_test() -> Fallible {
     for (problem, start) in [
         (rosenbrock(), ROSENBROCK_START.to_vec()),
         (quartic(), vec![3.0]),
-        (valley(), vec![3.0, 1.0]),
+        (level_valley(), vec![3.0, 1.0]),
         (saddle(), vec![1.0, 0.0]),
         (quadratic(&geometric(1.0, 1e-3, 6)), vec![0.0; 6]),
         (
@@ -146,13 +109,6 @@ fn observers_get_a_turn_every_1000_calls() -> Fallible {
     let run = executor(&problem, solver, |state| state.param(vec![0.0; 4000]));
     run.add_observer(observer, ObserverMode::Always).run()?;
     Ok(())
-}
-
-#[test]
-fn an_easy_singular_minimum_takes_at_most_30_calls() {
-    let ending = Preset::Lbfgs.run(&valley(), &[3.0, 1.0]);
-    ending.assert_converged_to(0.0, 1e-14);
-    assert!(ending.calls() <= 30, "{} calls", ending.calls());
 }
 
 /// `½·zᵀ·diag(curvatures)·z`, where `z` is `x − 1` with each pair of variables turned by 45°. No

@@ -1,6 +1,6 @@
 //! Each stopping rule ends the run at the first iterate that meets it, with its own outcome.
 
-use argmin::core::{State, TerminationReason};
+use argmin::core::{State, TerminationReason, TerminationStatus};
 use argmin_curve_search::{CurveDescent, NegativeCurvature, Newton, Outcome, StepRule, hessian};
 
 use crate::support::*;
@@ -111,5 +111,19 @@ fn the_papers_run_ends_after_5000_iterations_unless_told_otherwise() -> Fallible
         s.param(vec![0.0]).max_iters(6000)
     })?;
     assert_eq!((longer.state.iter, longer.solver.outcome()), (6000, None));
+    Ok(())
+}
+
+#[test]
+fn the_papers_run_gets_5000_more_iterations_when_it_goes_on() -> Fallible {
+    let slope = Function::new(|x| x[0], |_| vec![1.0]);
+    let first = solve(&slope, CurveDescent::paper(), &[0.0]);
+    let mut state = first.state;
+    state.termination_status = TerminationStatus::NotTerminated;
+    let second = try_solve(&slope, first.solver, |_| state)?;
+    assert_eq!(
+        (second.state.iter, second.solver.outcome()),
+        (10_000, Some(Outcome::BudgetSpent))
+    );
     Ok(())
 }
