@@ -386,6 +386,7 @@ fn a_noisy_or_rounded_cost_ends_within_its_noise() -> Fallible {
 #[test]
 fn noise_makes_no_false_claim_in_a_valley() -> Fallible {
     for level in [1e-9, 1e-6, 1e-3] {
+        let mut converged = 0;
         for seed in 0..20 {
             let f = |x: &[f64]| rosenbrock(x) + level * jitter(x, seed);
             let ended = run(lbfgs(), &f, from(&[-1.2, 1.0]))?;
@@ -395,7 +396,9 @@ fn noise_makes_no_false_claim_in_a_valley() -> Fallible {
                 !claims || gap < 100.0,
                 "{gap:.1} times {level:e}, seed {seed}"
             );
+            converged += usize::from(claims);
         }
+        assert!(converged >= 10, "{converged} of 20 converged at {level:e}");
     }
     Ok(())
 }
@@ -483,50 +486,5 @@ fn the_adapter_passes_a_preconditioner_on() -> Fallible {
             .precondition(&vec![0.0; 2], &vec![1.0; 2])?,
         [1.0, 0.5]
     );
-    Ok(())
-}
-
-#[test]
-fn a_narrow_peak_at_a_far_origin_is_not_taken_for_noise() -> Fallible {
-    // Cauchy's likelihood. By symmetry the location is in the middle of the two samples.
-    let cost = |x: &[f64]| {
-        let term = |sample: f64| ((x[0] - 1.7e9 - sample) / 2.0).powi(2).ln_1p();
-        term(4.5) + term(5.5)
-    };
-    let ended = run(lbfgs(), &cost, from(&[1.7e9 + 3.0]))?;
-    assert_converges_to(&ended, &[1.7e9 + 5.0], 1e-4);
-    Ok(())
-}
-
-#[test]
-fn a_tail_beside_a_bowl_is_no_minimum() -> Fallible {
-    let cost = |x: &[f64]| (-x[0]).exp() + x[1] * x[1];
-    for start in [[0.0, 1.0], [0.8, 1.0], [-3.0, 0.1]] {
-        let ended = run(lbfgs(), &cost, from(&start))?;
-        assert_eq!(ended.solver.outcome(), Some(Outcome::Unbounded));
-    }
-    Ok(())
-}
-
-#[test]
-fn a_cost_of_ratios_is_not_unbounded_where_one_variable_is_zero() -> Fallible {
-    // Rayleigh's quotients of two matrices whose least eigenvalue is 1. In the second it is double.
-    let quotient = |coupling: f64, x: &[f64]| {
-        let square: f64 = x.iter().map(|x| x * x).sum();
-        1.0 + (coupling * (x[0] + x[1]).powi(2) + 2.0 * x[2] * x[2]) / square
-    };
-    for start in [[1.0, 0.3, 0.8], [2.0, -1.0, 0.5], [0.4, 3.0, -2.0]] {
-        for coupling in [1.0, 0.0] {
-            let cost = |x: &[f64]| quotient(coupling, x);
-            let ended = run(lbfgs(), &cost, from(&start))?;
-            assert!(ended.state.best_cost - 1.0 < 1e-14);
-            match ended.solver.outcome() {
-                Some(Outcome::Converged) => {}
-                // Along a level axis, a long probe changes the other curvature, and leaves a doubt.
-                Some(Outcome::Stalled) if coupling == 0.0 => {}
-                other => panic!("{other:?} from {start:?}"),
-            }
-        }
-    }
     Ok(())
 }

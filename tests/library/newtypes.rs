@@ -89,6 +89,7 @@ fn the_default_test_is_as_strict_for_a_newtype() -> Fallible {
         assert_near(&result.state.best_param.unwrap().0[..1], &[1.0], 1e-6);
         for (problem, lowest) in [(&ring, 0.0), (&saddle(), -0.25)] {
             let result = solve_wrapped(problem, solver.clone(), &[0.0; 2])?;
+            assert_eq!(result.solver.outcome(), Some(Outcome::Converged));
             assert_near(&[result.state.best_cost], &[lowest], 1e-12);
         }
     });
@@ -111,6 +112,7 @@ fn a_faulty_operation_is_named_or_done_without() -> Fallible {
     // With a tolerance, only the diagonal and the rescue need the product.
     let solver = CurveDescent::lbfgs().with_tolerance_grad(1e-8)?;
     let result = run(Mistake::ProductAdds, solver)?;
+    assert_eq!(result.solver.outcome(), Some(Outcome::Converged));
     assert_near(&result.state.best_param.unwrap().0, &[1.0; 2], 1e-6);
     Ok(())
 }

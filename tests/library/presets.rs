@@ -97,6 +97,15 @@ impl Ending {
         self
     }
 
+    #[track_caller]
+    pub fn assert_calls_at_most(&self, limit: u64) {
+        assert!(
+            self.calls() <= limit,
+            "{} calls, for a limit of {limit}",
+            self.calls()
+        );
+    }
+
     pub fn makes_no_claim(&self) -> bool {
         matches!(self.outcome, Outcome::Stalled | Outcome::BudgetSpent)
     }
@@ -110,13 +119,6 @@ impl Ending {
             self.message,
             &self.best[..self.best.len().min(6)]
         );
-    }
-
-    #[track_caller]
-    pub fn assert_converged_to_or_no_claim(&self, minimum: f64, accuracy: f64) {
-        if !self.makes_no_claim() {
-            self.assert_converged_to(minimum, accuracy);
-        }
     }
 
     #[track_caller]

@@ -39,6 +39,10 @@ impl Function {
         }
     }
 
+    pub fn cost_only(cost: impl Fn(&[f64]) -> f64 + Send + Sync + 'static) -> Self {
+        Self::new(cost, |_| panic!("this problem has no gradient"))
+    }
+
     pub fn with_hessian(self, hessian: impl Fn(&[f64]) -> Rows + Send + Sync + 'static) -> Self {
         let hessian = Arc::new(hessian);
         Self { hessian, ..self }

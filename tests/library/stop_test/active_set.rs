@@ -72,7 +72,7 @@ fn a_pole_outside_the_box() {
         |x| vec![1.0 / x[0] - (x[1] / x[0]).powi(2), 2.0 * x[1] / x[0]],
     );
     for ending in endings_within(&problem, [&[1e-30, -INF], &[INF; 2]], &[1.0; 2]) {
-        ending.assert_converged_to_or_no_claim(1e-30_f64.ln(), 1e-9);
+        ending.assert_converged_to(1e-30_f64.ln(), 1e-9);
     }
 }
 

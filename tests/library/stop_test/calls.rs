@@ -1,7 +1,6 @@
 //! What the stop test costs, and how it bears a budget.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc;
 
 use argmin::core::observers::ObserverMode;
 use argmin::core::{CostFunction, Executor, Gradient};
@@ -35,7 +34,7 @@ fn an_easy_problem_needs_few_more_calls_at_any_size() {
     for n in [30, 400, 20_000] {
         for ending in endings(&quadratic(&vec![2.0; n]), &vec![3.0; n]) {
             ending.assert_converged_at(&vec![1.0; n], 1e-7);
-            assert!(ending.calls() <= 16, "{} calls for n = {n}", ending.calls());
+            ending.assert_calls_at_most(16);
         }
     }
 }
@@ -44,7 +43,7 @@ fn an_easy_problem_needs_few_more_calls_at_any_size() {
 fn an_easy_singular_minimum_takes_at_most_30_calls() {
     let ending = Preset::Lbfgs.run(&level_valley(), &[3.0, 1.0]);
     ending.assert_converged_to(0.0, 1e-14);
-    assert!(ending.calls() <= 30, "{} calls", ending.calls());
+    ending.assert_calls_at_most(30);
 }
 
 #[test]
@@ -64,7 +63,7 @@ fn a_budget_may_run_out_at_any_call_of_the_stop_test() -> Fallible {
             let whole = finish(solver.clone(), &problem, &start, None)?;
             for budget in 2..whole.calls() {
                 let ending = finish(solver.clone().with_max_evaluations(budget)?, &problem, &start, None)?;
-                assert!(ending.calls() <= budget, "{} calls of {budget}", ending.calls());
+                ending.assert_calls_at_most(budget);
                 // The last calls may only have polished a point that was already confirmed.
                 if ending.outcome != Outcome::BudgetSpent {
                     ending.assert_is(whole.outcome);
@@ -77,37 +76,34 @@ fn a_budget_may_run_out_at_any_call_of_the_stop_test() -> Fallible {
     Ok(())
 }
 
+/// The most calls between two turns of an observer, on a quadratic with these `curvatures`.
+fn longest_wait(curvatures: &[f64], budget: u64) -> Fallible<u64> {
+    let (sender, counts) = mpsc::channel();
+    let observer =
+        OnIteration(move |state: &PointState| Ok(sender.send(state.counts.values().sum())?));
+    let problem = quadratic(curvatures);
+    let solver = CurveDescent::heavy_ball().with_max_evaluations(budget)?;
+    let run = executor(&problem, solver, |state| {
+        state.param(vec![0.0; curvatures.len()])
+    });
+    let result = run.add_observer(observer, ObserverMode::Always).run()?;
+    assert_eq!(result.solver.outcome(), Some(Outcome::BudgetSpent));
+    let counts: Vec<u64> = [0].into_iter().chain(counts.try_iter()).collect();
+    Ok(counts.windows(2).map(|two| two[1] - two[0]).max().unwrap())
+}
+
 #[test]
 fn observers_get_a_turn_every_1000_calls() -> Fallible {
-    let Function { cost, gradient, .. } = quadratic(&geometric(1.0, 1e-8, 4000));
-    let calls = Arc::new(AtomicU64::new(0));
-    let counter = || {
-        let calls = calls.clone();
-        move || {
-            assert!(
-                calls.fetch_add(1, Relaxed) < 1000,
-                "no turn for 1,000 calls"
-            )
-        }
-    };
-    let (count_cost, count_gradient) = (counter(), counter());
-    let problem = Function::new(
-        move |x| {
-            count_cost();
-            cost(x)
-        },
-        move |x| {
-            count_gradient();
-            gradient(x)
-        },
-    );
-    let observer = OnIteration(move |_: &PointState| {
-        calls.store(0, Relaxed);
-        Ok(())
-    });
-    let solver = CurveDescent::heavy_ball().with_max_evaluations(40_000)?;
-    let run = executor(&problem, solver, |state| state.param(vec![0.0; 4000]));
-    run.add_observer(observer, ObserverMode::Always).run()?;
+    let wait = longest_wait(&geometric(1.0, 1e-8, 4000), 40_000)?;
+    assert!(wait <= 1000, "{wait} calls");
+    Ok(())
+}
+
+#[test]
+fn observers_get_a_turn_though_there_are_more_directions_to_probe() -> Fallible {
+    // This run creeps for long enough to earn the longest of examinations.
+    let wait = longest_wait(&geometric(1.0, 1e-14, 1000), 11_000)?;
+    assert!((500..=1000).contains(&wait), "{wait} calls");
     Ok(())
 }
 

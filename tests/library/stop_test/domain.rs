@@ -113,6 +113,8 @@ fn no_error_at_a_probe_loses_the_run() -> Fallible {
                 let result = run.configure(|state| state.param(start.clone())).ctrlc(false).run()?;
                 let outcome = result.solver.outcome().unwrap();
                 assert!(matches!(outcome, Outcome::Converged | Outcome::Stalled), "{outcome:?}");
+                // This leaves room for every probe that a minimum needs.
+                assert!(radius < 1.0 || outcome == Outcome::Converged, "{:?}", result.solver.message());
                 assert_eq!(result.state.best_cost, 0.0);
             });
         }

@@ -18,6 +18,14 @@ struct Fault {
     in_gradient: bool,
 }
 
+impl Fault {
+    /// Whether it spoils just one call, after the start's and well before the stop test's. A run
+    /// must get over that.
+    fn passes(&self) -> bool {
+        (2..60).contains(&self.calls.start) && self.calls.end == self.calls.start + 1
+    }
+}
+
 fn fault() -> impl Strategy<Value = Fault> {
     let error = prop_oneof![
         Just(f64::NAN),
@@ -77,7 +85,7 @@ proptest! {
                     let passed = |(x, g): &(Point, Point)| *x == ending.best && max_norm(g) <= 1e-6;
                     prop_assert!(given.lock().unwrap().iter().any(passed));
                 }
-                Ok(_) => {}
+                Ok(ending) => prop_assert!(preset == Preset::Paper || !fault.passes(), "{}", ending.message),
             }
         }
     }
@@ -86,7 +94,9 @@ proptest! {
     fn a_default_run_converges_only_at_the_minimum(fault in fault()) {
         for preset in [Preset::HeavyBall, Preset::Lbfgs] {
             let run = preset.try_run(&faulty_rosenbrock(&fault).0, &ROSENBROCK_START, None);
-            if let Some(ending) = run.ok().filter(|ending| ending.outcome.is_converged()) {
+            if fault.passes() {
+                run.unwrap().assert_converged_at(&[1.0; 2], 1e-3);
+            } else if let Some(ending) = run.ok().filter(|ending| ending.outcome.is_converged()) {
                 assert_near(&ending.best, &[1.0; 2], 1e-3);
             }
         }

@@ -38,7 +38,7 @@ fn the_gap_tolerance_bounds_the_decrease_that_is_left() -> Fallible {
 fn the_gap_among_a_thousand_variables() -> Fallible {
     let problem = quadratic(&geometric(1e6, 1e-8, 1000));
     let solver = CurveDescent::lbfgs().with_tolerance_gap(1e-6)?;
-    finish(solver, &problem, &[0.0; 1000], None)?.assert_converged_to_or_no_claim(0.0, 1e-6);
+    finish(solver, &problem, &[0.0; 1000], None)?.assert_converged_to(0.0, 1e-6);
     Ok(())
 }
 

@@ -5,9 +5,7 @@ use argmin_curve_search::{FiniteDifferences, Outcome};
 use proptest::prelude::*;
 
 use super::problems::{ill_conditioned, line};
-use super::runs::{
-    assert_no_false_claim, endings_by_differences, endings_checking_paper, minimisers_in_f32,
-};
+use super::runs::{endings_by_differences, endings_checking_paper, minimisers_in_f32};
 use crate::presets::{TUNED, endings, for_tuned};
 use crate::support::*;
 
@@ -32,7 +30,15 @@ fn a_very_far_start() {
         for ending in endings(&rosenbrock().rescaled(factor, 1.0, 0.0), &[-1.2 * far, far]) {
             if ending.outcome.is_converged() {
                 assert_near(&ending.best, &[1.0; 2], 1e-4);
+            } else {
+                // From 1e8 on, the valley is too long for the budget or too narrow for `f64`.
+                assert!(far >= 1e8 && ending.makes_no_claim(), "{}", ending.message);
             }
+        }
+    }
+    for (factor, far) in [(1e-30, 1e4), (1.0, 1e5), (1.0, 1e6)] {
+        for ending in endings(&rosenbrock().rescaled(factor, 1.0, 0.0), &[-1.2 * far, far]) {
+            ending.assert_converged_at(&[1.0; 2], 1e-4);
         }
     }
 }
@@ -68,20 +74,19 @@ fn a_line_through_raw_timestamps_or_years() {
 fn timestamps_a_second_apart() {
     for ending in endings(&line(1e9, 1.0, &[9.0, 3.0, 2.0]), &[0.0; 2]) {
         // Each residual is rounded to about 5e-7.
-        ending.assert_converged_to_or_no_claim(25.0 / 6.0, 1e-4);
+        ending.assert_converged_to(25.0 / 6.0, 1e-4);
     }
 }
 
 #[test]
 fn timestamps_by_differences() -> Fallible {
-    let problem = line(1.7e9, 10.0, &[9.0, 7.0, 4.0, 4.0]);
-    for (outcome, cost) in endings_by_differences(&problem, f64::NEG_INFINITY, &[0.0; 2])? {
-        match outcome {
-            Outcome::Converged => assert_near(&[cost], &[1.8], 1e-4),
-            _ => assert!(
-                matches!(outcome, Outcome::Stalled | Outcome::BudgetSpent),
-                "{outcome:?}"
-            ),
+    for spacing in [10.0, 1e5, 1e6] {
+        let problem = line(1.7e9, spacing, &[9.0, 7.0, 4.0, 4.0]);
+        for (outcome, cost) in endings_by_differences(&problem, f64::NEG_INFINITY, &[0.0; 2])? {
+            assert_near(&[cost], &[1.8], 1e-4);
+            // Where the times share eight digits, differences are too rough to confirm the minimum.
+            let may_stall = spacing == 10.0 && outcome == Outcome::Stalled;
+            assert!(outcome == Outcome::Converged || may_stall, "{outcome:?}");
         }
     }
     Ok(())
@@ -109,7 +114,7 @@ fn poisson_counts_on_raw_timestamps() {
             },
         );
         for ending in endings(&problem, &[0.0; 2]) {
-            ending.assert_converged_to_or_no_claim(least, 1e-9);
+            ending.assert_converged_to(least, 1e-9);
         }
     }
 }
@@ -135,8 +140,7 @@ fn one_stiff_variable_does_not_pass_the_test_for_all() {
     );
     for b in [3e5, 4e5, 5e5] {
         for ending in endings_checking_paper(&problem, &[2.0, b, 2.5e4]) {
-            let is_true = !ending.outcome.is_converged() || ending.state.best_cost < 1e-3;
-            assert!(is_true, "{} at {:?}", ending.message, ending.best);
+            ending.assert_converged_to(0.0, 1e-3);
         }
     }
 }
@@ -181,14 +185,9 @@ fn a_sharply_curved_valley() {
             .collect()
     });
     for factor in [0.01, 0.3, 1.0, 3.0, 10.0, 100.0] {
+        // Far out, one valley leads to infinity, and nearer a pole makes local minima.
         for ending in endings(&problem, &scaled(factor, &[25.0, 39.0, 41.5, 39.0])) {
-            // Far out, one valley leads to infinity. Nearer, a pole between two points of the data
-            // makes true local minima.
-            let x = &ending.best;
-            let has_pole = (0..=400).any(|k| model(x, 0.01 * f64::from(k)).1 <= 0.0);
-            if !has_pole || max_norm(x) > 1e3 {
-                assert_no_false_claim(&ending, |x| max_norm(x) > 1e3);
-            }
+            ending.assert_converged_to(0.0, 1e-12);
         }
     }
 }

@@ -7,6 +7,15 @@ use argmin_curve_search::Outcome;
 use crate::presets::{TUNED, endings};
 use crate::support::*;
 
+/// Rounding decides whether a run finds its way off a plateau. One that does not should say that
+/// the cost has levelled off, and only a few may stall instead.
+#[track_caller]
+fn assert_most_converge_or_level_off(outcomes: &[Outcome]) {
+    let is_told = |outcome: &&Outcome| matches!(outcome, Outcome::Converged | Outcome::Unbounded);
+    let told = outcomes.iter().filter(is_told).count();
+    assert!(4 * told >= 3 * outcomes.len(), "{outcomes:?}");
+}
+
 #[test]
 fn a_plateau_is_not_a_minimum_but_a_hinge_has_one() {
     let far_bell = scalar(
@@ -14,7 +23,7 @@ fn a_plateau_is_not_a_minimum_but_a_hinge_has_one() {
         |x| 2.0 * (x - 500.0) * (-(x - 500.0).powi(2)).exp(),
     );
     for ending in endings(&far_bell, &[1.0]) {
-        assert!(!ending.outcome.is_converged());
+        assert!(ending.assert_is(Outcome::Stalled).message.contains("flat"));
     }
     let hinge = scalar(
         |x| (1.0 - x).max(0.0).powi(2),
@@ -40,6 +49,7 @@ fn a_bell_that_has_widened_into_a_constant_is_no_minimum() {
         };
         (0..20).map(|t| residual(f64::from(t))).collect()
     });
+    let mut outcomes = Vec::new();
     for exponent in 16..28 {
         for centre in [-1.3, -1.0, 0.6, 1.0] {
             let start = [0.6, 1.0, centre].map(|x| x * 10_f64.powf(0.5 * f64::from(exponent)));
@@ -49,9 +59,11 @@ fn a_bell_that_has_widened_into_a_constant_is_no_minimum() {
                     "from {start:?}: {}",
                     ending.message
                 );
+                outcomes.push(ending.outcome);
             }
         }
     }
+    assert_most_converge_or_level_off(&outcomes);
 }
 
 #[test]
@@ -69,9 +81,11 @@ fn a_peak_that_has_left_its_data_is_no_minimum() {
         };
         (0..=20).map(|k| residual(5.0 * f64::from(k))).collect()
     });
+    let mut outcomes = Vec::new();
     for centre in [150.0, 200.0, 400.0, 1000.0] {
         for width in [3.0, 7.0] {
             for ending in endings(&problem, &[500.0, centre, width, 10.0]) {
+                outcomes.push(ending.outcome);
                 let feels_peak = (0..=100).any(|t| peak(&ending.best, f64::from(t)) > 1e-6);
                 assert!(
                     feels_peak || !ending.outcome.is_converged(),
@@ -81,6 +95,7 @@ fn a_peak_that_has_left_its_data_is_no_minimum() {
             }
         }
     }
+    assert_most_converge_or_level_off(&outcomes);
 }
 
 #[test]
@@ -98,9 +113,11 @@ fn a_peak_fitted_from_far_away_beside_a_baseline() {
         };
         (0..=20).map(|k| residual(0.5 * f64::from(k))).collect()
     });
+    let mut outcomes = Vec::new();
     for centre in [-30.0, -9.0, 17.0, 19.0, 25.0, 60.0] {
         for (height, width) in [(1.0, 1.0), (8.0, 0.5)] {
             for ending in endings(&problem, &[height, centre, width, 0.0]) {
+                outcomes.push(ending.outcome);
                 // A dip at the edge of the data is a true local minimum. A peak that they cannot
                 // feel is not.
                 let is_felt = |x: &[f64]| {
@@ -116,6 +133,7 @@ fn a_peak_fitted_from_far_away_beside_a_baseline() {
             }
         }
     }
+    assert_most_converge_or_level_off(&outcomes);
 }
 
 /// `a·exp(−b·t) + c`, fitted to 20 exact points of `(5000, 0.002, 40)`.
@@ -173,6 +191,7 @@ fn no_wild_step_once_a_variable_stops_mattering() {
     );
     for start in [[1.0, 0.0], [-1.0, 0.5], [0.3, -1.5], [2.0, -1.8]] {
         for ending in endings(&problem, &start) {
+            ending.assert_is(Outcome::Unbounded);
             assert_near(&[ending.state.best_cost], &[2.5], 1e-9);
         }
     }

@@ -52,13 +52,13 @@ fn a_cost_that_cancels_converges_from_its_own_result() {
 
 #[test]
 fn a_rounded_cost_does_not_converge_at_the_start() -> Fallible {
-    let rounded = Function::new(
-        |x| (1e4 * norm(&difference(x, &[3.0; 2])).powi(2)).round() / 1e4,
-        |_| unreachable!(),
-    );
+    let rounded =
+        Function::cost_only(|x| (1e4 * norm(&difference(x, &[3.0; 2])).powi(2)).round() / 1e4);
     for_tuned!(solver => {
         let run = Executor::new(FiniteDifferences::central(rounded.clone()), solver);
         let result = run.configure(|s| s.param(vec![1.0; 2])).ctrlc(false).run()?;
+        assert_eq!(result.solver.outcome(), Some(Outcome::Stalled));
+        assert!(result.solver.message().unwrap().contains("noise"));
         assert_near(result.state.get_best_param().unwrap(), &[3.0; 2], 0.02);
     });
     Ok(())
@@ -81,6 +81,6 @@ fn a_noisy_gradient_ends_the_run_soon() {
                 &ending.assert_is(Outcome::Converged).best
             )) < 1e-5
         );
-        assert!(ending.calls() <= 150, "{}", ending.calls());
+        ending.assert_calls_at_most(150);
     }
 }

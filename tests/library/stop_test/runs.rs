@@ -3,7 +3,7 @@
 use argmin::core::{Executor, State};
 use argmin_curve_search::{CostAndGradient, FiniteDifferences, Outcome};
 
-use crate::presets::{Ending, Preset, TUNED, for_tuned};
+use crate::presets::{Ending, Preset, TUNED, finish, for_tuned};
 use crate::support::*;
 
 /// The tuned presets' endings. `paper()` must end too, and claim nothing false.
@@ -49,15 +49,6 @@ pub fn endings_by_differences(
     Ok(endings)
 }
 
-/// Asserts that a fit to exact data converges only at a cost of zero. `has_left` says whether a
-/// point lies where the model degenerates, so that `Unbounded` is true of the run's way.
-#[track_caller]
-pub fn assert_no_false_claim(ending: &Ending, has_left: impl Fn(&[f64]) -> bool) {
-    if ending.outcome != Outcome::Unbounded || !has_left(&ending.best) {
-        ending.assert_converged_to_or_no_claim(0.0, 1e-12);
-    }
-}
-
 /// The points at which both presets converge in `f32`.
 pub fn minimisers_in_f32(function: fn(&[f32]) -> (f32, Vec<f32>), start: &[f32]) -> Rows {
     let mut found = Vec::new();
@@ -69,4 +60,13 @@ pub fn minimisers_in_f32(function: fn(&[f32]) -> (f32, Vec<f32>), start: &[f32])
         found.push(result.state.get_best_param().unwrap().iter().map(|&x| f64::from(x)).collect());
     });
     found
+}
+
+/// How both presets end from costs alone.
+pub fn endings_without_gradient(problem: &Function, start: &[f64]) -> Vec<Ending> {
+    let mut endings = Vec::new();
+    for_tuned!(solver => {
+        endings.push(finish(solver.without_gradient(), problem, start, None).unwrap());
+    });
+    endings
 }

@@ -2,7 +2,7 @@
 
 use argmin_curve_search::Outcome;
 
-use super::runs::{assert_no_false_claim, assert_solves};
+use super::runs::assert_solves;
 use crate::newtypes::solve_wrapped;
 use crate::presets::{endings, for_tuned};
 use crate::support::*;
@@ -85,7 +85,7 @@ fn merged_exponentials() {
         [3.0, 5.0, 0.0, 5.0],
     ] {
         for ending in endings(&problem, &start) {
-            assert_no_false_claim(&ending, |x| max_norm(x) > 50.0);
+            ending.assert_converged_to(0.0, 1e-12);
         }
     }
 }

@@ -3,7 +3,9 @@
 use argmin::core::{Executor, State, TerminationReason};
 use argmin_curve_search::{CostAndGradient, CurveDescent, Outcome};
 
-use super::runs::{assert_solves, endings_checking_paper, minimisers_in_f32};
+use super::runs::{
+    assert_solves, endings_checking_paper, endings_without_gradient, minimisers_in_f32,
+};
 use crate::presets::{Preset, endings, for_tuned};
 use crate::support::*;
 
@@ -171,4 +173,16 @@ fn single_precision_in_any_units() -> Fallible {
         }
     }
     Ok(())
+}
+
+#[test]
+fn a_narrow_peak_at_a_far_origin_is_not_taken_for_noise() {
+    // Cauchy's likelihood. By symmetry the location is in the middle of the two samples.
+    let problem = Function::cost_only(|x| {
+        let term = |sample: f64| ((x[0] - 1.7e9 - sample) / 2.0).powi(2).ln_1p();
+        term(4.5) + term(5.5)
+    });
+    for ending in endings_without_gradient(&problem, &[1.7e9 + 3.0]) {
+        ending.assert_converged_at(&[1.7e9 + 5.0], 1e-4);
+    }
 }

@@ -1,9 +1,9 @@
 //! Minima with a singular Hessian, which must pass neither for a runaway nor for a stall.
 
-use argmin_curve_search::Outcome;
+use argmin_curve_search::{CurveDescent, Outcome};
 
 use super::problems::{level_valley, quartic};
-use crate::presets::endings;
+use crate::presets::{endings, finish};
 use crate::support::*;
 
 #[test]
@@ -30,11 +30,7 @@ fn singular_minima_are_cheap() {
         for constant in [0.0, 1.0] {
             for ending in endings(&problem.rescaled(1.0, 1.0, constant), &start) {
                 assert!((problem.cost)(&ending.assert_is(Outcome::Converged).best) < 1e-12);
-                assert!(
-                    ending.calls() <= most,
-                    "{} calls from {start:?}, for a limit of {most}",
-                    ending.calls()
-                );
+                ending.assert_calls_at_most(most);
             }
         }
     }
@@ -62,4 +58,30 @@ fn a_valley_of_minima_far_away() {
         // The sum is rounded to about 1e-7.
         ending.assert_converged_to(0.0, 1e-12);
     }
+}
+
+#[test]
+fn a_cost_of_ratios_is_not_unbounded_where_one_variable_is_zero() -> Fallible {
+    // Rayleigh's quotients of two matrices whose least eigenvalue is 1. In the second it is double.
+    for coupling in [1.0, 0.0] {
+        let quotient = Function::cost_only(move |x| {
+            1.0 + (coupling * (x[0] + x[1]).powi(2) + 2.0 * x[2] * x[2]) / dot(x, x)
+        });
+        for start in [[1.0, 0.3, 0.8], [2.0, -1.0, 0.5], [0.4, 3.0, -2.0]] {
+            let ending = finish(
+                CurveDescent::lbfgs().without_gradient(),
+                &quotient,
+                &start,
+                None,
+            )?;
+            assert!(ending.state.best_cost - 1.0 < 1e-14);
+            match ending.outcome {
+                Outcome::Converged => {}
+                // Along a level axis, a long probe changes the other curvature, and leaves a doubt.
+                Outcome::Stalled if coupling == 0.0 => {}
+                other => panic!("{other:?} from {start:?}"),
+            }
+        }
+    }
+    Ok(())
 }

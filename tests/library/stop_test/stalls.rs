@@ -80,7 +80,8 @@ fn creeping_along_a_kink() {
         |x| vec![x[0].signum(), 3.0 * x[1].signum()],
     );
     for ending in endings_checking_paper(&problem, &[0.7, 0.3]) {
-        assert!(!ending.outcome.is_converged());
+        assert_stall_blames(&ending, "kink");
+        assert_near(&ending.best, &[0.0; 2], 1e-6);
     }
 }
 
@@ -131,14 +132,14 @@ fn a_partly_wrong_gradient_after_a_steep_start() {
     );
     for factor in [1.0, 1e-30, 1e30] {
         for ending in endings_checking_paper(&problem.rescaled(factor, 1.0, 0.0), &[1000.0, 1.0]) {
-            assert!(!ending.outcome.is_converged(), "{}", ending.message);
+            assert_stall_blames(&ending, "disagree");
         }
     }
 }
 
 #[test]
 fn a_gradient_with_a_constant_bias() {
-    for bias in [1.0, 1e-2, 1e-4] {
+    for bias in [1.0, 1e-2, 1e-4, 0.0] {
         for (problem, start) in [
             (quadratic(&[1.0, 4.0]), [3.0, -2.0]),
             (quadratic(&[1.0, 4.0]), [-3.0, -2.0]),
@@ -151,7 +152,13 @@ fn a_gradient_with_a_constant_bias() {
             );
             for constant in [0.0, 1.0] {
                 for ending in endings(&biased.rescaled(1.0, 1.0, constant), &start) {
-                    ending.assert_converged_to_or_no_claim(constant, 1e-12);
+                    if bias == 0.0 {
+                        ending.assert_converged_to(constant, 1e-12);
+                        continue;
+                    }
+                    assert_stall_blames(&ending, "disagree");
+                    // The biased gradient vanishes less than 3·bias² above the minimum.
+                    assert_near(&[ending.state.best_cost], &[constant], 3.0 * bias * bias);
                 }
             }
         }

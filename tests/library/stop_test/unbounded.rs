@@ -3,6 +3,7 @@
 use argmin_curve_search::Outcome;
 
 use super::runs::endings_checking_paper;
+use super::runs::endings_without_gradient;
 use crate::presets::endings;
 use crate::support::*;
 
@@ -66,11 +67,7 @@ fn no_minimum_though_the_cost_is_bounded_below() {
                     .message
                     .contains("no minimum")
             );
-            assert!(
-                ending.calls() <= 1000,
-                "{} calls for n = {n}",
-                ending.calls()
-            );
+            ending.assert_calls_at_most(1000);
         }
     }
 }
@@ -105,9 +102,7 @@ fn a_runaway_that_follows_no_axis_among_40_variables() {
             rows.extend([scaled(-0.5, &row), row]);
         }
         for ending in endings(&logistic_loss(rows), &vec![0.0; n]) {
-            if !ending.makes_no_claim() {
-                ending.assert_is(Outcome::Unbounded);
-            }
+            ending.assert_is(Outcome::Unbounded);
         }
     }
 }
@@ -187,6 +182,16 @@ fn the_variable_that_is_named_really_runs_off() {
                 matches!(names, [false, false, true, _] | [false, false, _, true]),
                 "{message}"
             );
+        }
+    }
+}
+
+#[test]
+fn a_tail_beside_a_bowl_is_no_minimum() {
+    let problem = Function::cost_only(|x| (-x[0]).exp() + x[1] * x[1]);
+    for start in [[0.0, 1.0], [0.8, 1.0], [-3.0, 0.1]] {
+        for ending in endings_without_gradient(&problem, &start) {
+            ending.assert_is(Outcome::Unbounded);
         }
     }
 }
