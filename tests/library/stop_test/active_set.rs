@@ -6,7 +6,7 @@ use argmin_curve_search::{CurveDescent, NegativeCurvature, Outcome, hessian};
 
 use super::problems::line;
 use super::runs::endings_by_differences;
-use crate::presets::{endings_under_l1, endings_within, finish};
+use crate::presets::{endings_under_l1, endings_within, finish, for_tuned};
 use crate::support::*;
 
 const INF: f64 = f64::INFINITY;
@@ -136,4 +136,23 @@ fn a_tiny_penalty_on_a_singular_cost() {
         assert_eq!(ending.assert_is(Outcome::Converged).best[..19], [0.0; 19]);
         assert_near(&ending.best[19..], &[1.0 / 1.95], 1e-7);
     }
+}
+
+#[test]
+fn a_tiny_penalty_across_a_dead_zone_without_a_gradient() -> Fallible {
+    // A line costs nothing within 0.3 of each point, so the penalty alone leads to (0.8, 1.05). A
+    // probe must shrink until it no longer reaches across the zone's edges.
+    let excess = |x: &[f64], (t, y): (f64, f64)| ((x[0] + x[1] * t - y).abs() - 0.3).max(0.0);
+    let points = [(0.0, 1.1), (1.0, 1.9), (2.0, 3.2), (3.0, 3.9)];
+    let problem =
+        Function::cost_only(move |x| points.iter().map(|&point| excess(x, point).powi(2)).sum());
+    for weight in [1e-5, 1e-6, 1e-7] {
+        for start in [[-1.0, 0.0], [0.0, 0.0], [1.0, 1.0], [2.0, 2.0]] {
+            for_tuned!(solver => {
+                let solver = solver.without_gradient().with_l1_regularization(weight)?;
+                finish(solver, &problem, &start, None)?.assert_converged_at(&[0.8, 1.05], 1e-3);
+            });
+        }
+    }
+    Ok(())
 }

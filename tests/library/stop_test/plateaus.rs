@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use argmin_curve_search::Outcome;
 
+use super::runs::endings_without_gradient;
 use crate::presets::{TUNED, endings};
 use crate::support::*;
 
@@ -196,4 +197,19 @@ fn no_wild_step_once_a_variable_stops_mattering() {
         }
     }
     assert!(*farthest.lock().unwrap() < 300.0, "{farthest:?}");
+}
+
+#[test]
+fn the_foot_of_a_hill_that_shows_on_one_side_is_no_minimum() {
+    // The cost falls for ever as `y` does. Only the longest probe uphill rises above its rounding.
+    for foot in [28.95, 29.0] {
+        let problem =
+            Function::cost_only(move |x| 1.0 + ((x[0] - 1.5).powi(2) + (x[1] - foot).exp()));
+        for x in [0.0, 0.5, 1.0, 2.0, 3.0] {
+            for ending in endings_without_gradient(&problem, &[x, 1.0]) {
+                ending.assert_is(Outcome::Stalled);
+                assert_near(&ending.best[..1], &[1.5], 1e-6);
+            }
+        }
+    }
 }

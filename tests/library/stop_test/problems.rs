@@ -58,3 +58,14 @@ pub fn ill_conditioned(
 pub fn level_valley() -> Function {
     least_squares(|x| vec![(x[0] + x[1] - 1.0, vec![1.0; 2])])
 }
+
+/// `φ(x₀) + Σ i·(xᵢ − 1)²`, where `term` gives φ and its derivative.
+pub fn beside_a_bowl(term: impl Fn(f64) -> [f64; 2] + Send + Sync + 'static) -> Function {
+    Function::separable(move |i, x| {
+        let [value, slope] = match i {
+            0 => term(x),
+            _ => [(x - 1.0).powi(2), 2.0 * (x - 1.0)].map(|it| i as f64 * it),
+        };
+        [value, slope, 0.0]
+    })
+}

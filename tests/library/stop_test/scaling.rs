@@ -3,6 +3,7 @@
 use argmin::core::{Executor, State, TerminationReason};
 use argmin_curve_search::{CostAndGradient, CurveDescent, Outcome};
 
+use super::problems::beside_a_bowl;
 use super::runs::{
     assert_solves, endings_checking_paper, endings_without_gradient, minimisers_in_f32,
 };
@@ -173,6 +174,23 @@ fn single_precision_in_any_units() -> Fallible {
         }
     }
     Ok(())
+}
+
+#[test]
+fn a_well_that_is_narrow_for_its_distance_from_the_origin() {
+    // Even the first probe is too long for the curvature here, so it must shrink.
+    for centre in [1e12, 3e12, 1e13] {
+        let problem = beside_a_bowl(move |x| {
+            let z = x - centre;
+            [z.exp() - z, z.exp() - 1.0]
+        });
+        for offset in [-2.5, -1.5, -1.0] {
+            for ending in endings(&problem, &[centre + offset, 0.0, 0.0]) {
+                ending.assert_converged_at(&[centre, 1.0, 1.0], 1e-6);
+                ending.assert_calls_at_most(110);
+            }
+        }
+    }
 }
 
 #[test]

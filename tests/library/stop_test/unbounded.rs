@@ -2,9 +2,10 @@
 
 use argmin_curve_search::Outcome;
 
+use super::problems::beside_a_bowl;
 use super::runs::endings_checking_paper;
 use super::runs::endings_without_gradient;
-use crate::presets::endings;
+use crate::presets::{Preset, endings, finish, for_tuned};
 use crate::support::*;
 
 #[test]
@@ -184,6 +185,65 @@ fn the_variable_that_is_named_really_runs_off() {
             );
         }
     }
+}
+
+#[test]
+fn a_tail_that_still_shows_curvature_is_told_at_the_first_look() {
+    // No direction is flat yet when the run is first examined, so only its whole way shows the ray.
+    let tail = |x: &[f64]| (-x[0] - x[1]).exp();
+    let problem = Function::new(
+        move |x| 1.0 + tail(x) + (x[0] - x[1]).powi(2),
+        move |x| add_scaled(&[-tail(x); 2], 2.0 * (x[0] - x[1]), &[1.0, -1.0]),
+    );
+    for start in [-1.0, -0.5, 0.0, 0.5, 1.0] {
+        for ending in endings(&problem, &[start; 2]) {
+            ending
+                .assert_is(Outcome::Unbounded)
+                .assert_calls_at_most(90);
+        }
+    }
+}
+
+#[test]
+fn one_tail_among_a_hundred_variables_is_told_soon() {
+    // Its slope is lost in the gradient, so it must be probed for having lost its curvature.
+    let (mut calls, mut start) = (0, vec![0.0; 101]);
+    for rate in [1.0, 3.0, 10.0] {
+        let problem = beside_a_bowl(move |x| [1.0, -rate].map(|it| it * (-rate * x).exp()));
+        for first in [0.0, 0.25, 0.5, 1.0] {
+            start[0] = first;
+            let ending = Preset::Lbfgs.run(&problem, &start);
+            assert!(
+                ending
+                    .assert_is(Outcome::Unbounded)
+                    .message
+                    .contains("variable 0")
+            );
+            calls += ending.calls();
+        }
+    }
+    assert!(calls <= 12 * 480, "{calls} calls in 12 runs");
+}
+
+#[test]
+fn a_slight_fall_along_a_curved_valley_is_no_minimum() -> Fallible {
+    // A straight probe meets the wall before it sees the fall, but the slope on the floor is plain.
+    for fall in [3e-11, 4e-11] {
+        let problem = Function::new(
+            move |x| 1.0 + ((x[1] - x[0] * x[0]).powi(2) - fall * x[0]),
+            move |x| {
+                let across = 2.0 * (x[1] - x[0] * x[0]);
+                vec![-2.0 * x[0] * across - fall, across]
+            },
+        );
+        for x in [-1.0, 0.5, 0.8, 1.0, 1.2, 1.5] {
+            for_tuned!(solver => {
+                            let ending = finish(solver.with_max_evaluations(1000)?, &problem, &[x, x * x], None)?;
+            ending.assert_is(Outcome::BudgetSpent);
+                        });
+        }
+    }
+    Ok(())
 }
 
 #[test]
