@@ -5,6 +5,7 @@ mod calls;
 mod domain;
 mod faults;
 mod gap;
+mod hard_fits;
 mod ill_conditioning;
 mod plateaus;
 mod problems;
