@@ -1,17 +1,25 @@
 //! The stop test on easy problems in disguise, and the judge that scores it.
 
 use argmin_curve_search::Outcome;
-use benchmark::outcomes::{Case, PROBLEMS, Tally, Verdict, run};
+use benchmark::outcomes::{
+    Case, Ending, PROBLEMS, Storage, Tally, Verdict, run, run_without_gradient,
+};
+use rayon::prelude::*;
+
+/// These give 4,400 runs, so that the limit on false outcomes is a dozen of them.
+const DRAWS: u64 = 200;
+/// Twice the percentages that these draws give with a gradient.
+const MOST_FALSE: f64 = 0.28;
+const MOST_FAULTY: f64 = 1.1;
 
 fn cases(draws: u64) -> impl Iterator<Item = Case> {
     (PROBLEMS.iter()).flat_map(move |problem| (0..draws).map(move |seed| Case::new(problem, seed)))
 }
 
-#[test]
-fn outcomes_are_true_however_a_problem_is_posed() {
+fn assert_outcomes_are_true(cases: Vec<Case>, run: fn(&Case) -> Ending) {
+    let endings: Vec<_> = cases.par_iter().map(run).collect();
     let (mut tally, mut faults) = (Tally::default(), String::new());
-    for case in cases(60) {
-        let ending = run(&case);
+    for (case, ending) in cases.iter().zip(endings) {
         tally.add(&ending);
         let undercuts = ending.excess < -ending.allowance;
         assert!(
@@ -22,8 +30,21 @@ fn outcomes_are_true_however_a_problem_is_posed() {
             faults += &format!("\n{case}: {:?}", ending.verdict);
         }
     }
-    assert!(tally.percent_false() < 0.8, "{tally}{faults}");
-    assert!(tally.percent_faulty() < 1.5, "{tally}{faults}");
+    assert!(tally.percent_false() < MOST_FALSE, "{tally}{faults}");
+    assert!(tally.percent_faulty() < MOST_FAULTY, "{tally}{faults}");
+}
+
+#[test]
+fn outcomes_are_true_however_a_problem_is_posed() {
+    assert_outcomes_are_true(cases(DRAWS).collect(), run);
+}
+
+#[test]
+fn outcomes_are_true_without_a_gradient() {
+    // A newtype cannot be differenced, and hundreds of variables would take too long.
+    let is_fit =
+        |case: &Case| case.disguise.storage != Storage::Newtype && case.start().len() <= 100;
+    assert_outcomes_are_true(cases(DRAWS).filter(is_fit).collect(), run_without_gradient);
 }
 
 #[test]
