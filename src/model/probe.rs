@@ -22,8 +22,6 @@ pub(crate) struct Probe {
     pub step: Array,
     /// `gᵀs`.
     pub slope: f64,
-    /// A bound on the noise that the slope has besides the cost's.
-    pub slope_noise: f64,
     /// `sᵀH·s`, as seen ahead and behind.
     pub one_sided: [f64; 2],
     /// What the sides cannot show of their error, for it is alike on both.
@@ -55,7 +53,6 @@ impl Probe {
         Self {
             step: subspace.conjugate(step, couplings.iter().copied().map(share)),
             slope: 0.0,
-            slope_noise: 0.0,
             one_sided: [0.0; 2],
             even_error: 0.0,
             hessian_product: None,
@@ -83,14 +80,14 @@ impl Probe {
         STEADY_SLOPE * self.change() < self.slope.abs()
     }
 
-    /// Newton's step on this curvature, against a `slope`.
-    pub fn newton_step(&self, slope: f64) -> Array {
-        &self.step * (slope / self.curvature())
+    /// Newton's step along this direction, or its opposite.
+    pub fn newton_step(&self) -> Array {
+        &self.step * (self.slope / self.curvature())
     }
 
     /// The reduction that it predicts.
-    pub fn predicted_reduction(&self, slope: f64) -> f64 {
-        0.5 * slope * (slope / self.curvature().abs())
+    pub fn predicted_reduction(&self) -> f64 {
+        0.5 * self.slope * (self.slope / self.curvature().abs())
     }
 
     /// Kantorovich's condition: the curvature is positive, and lasts until the slope is zero. Then a

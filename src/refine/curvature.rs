@@ -56,9 +56,8 @@ struct Series {
     last: Option<(Array, f64)>,
     /// The factor by which the next is longer.
     growth: f64,
-    /// What the last response, and the least noise of a slope, would grow to by that factor alone.
+    /// What the last response would grow to by that factor alone.
     linear_response: f64,
-    slope_noise: Option<f64>,
     /// Whether the slope has changed its sign on the downhill side.
     has_turned: bool,
     /// Whether it is steady, has jumped, or changes on one side only, by more than can be ignored.
@@ -123,13 +122,11 @@ impl Refiner<'_, '_> {
             series.findings.has_risen |= ahead.max(behind).max(probe.wall) > self.model.noise;
             if reading.is_clear && self.is_usable(&probe) {
                 series.findings.has_risen = true;
-                series.findings.anomaly = self
-                    .is_blurred(&probe, series)
-                    .then_some(Anomaly::NoisyGradient);
+
                 return Some(probe);
             }
             series.findings.has_drifted |=
-                reading.is_clear && !self.model.is_short(&probe.newton_step(probe.slope));
+                reading.is_clear && !self.model.is_short(&probe.newton_step());
 
             // Far from the origin, or in much noise, even the first probe can outrun the curvature.
             let excess = (0.5 * probe.curvature() / self.significant()).sqrt();
@@ -193,19 +190,12 @@ impl Refiner<'_, '_> {
 
     /// Whether a clear curvature is of use: it puts a minimum in this direction, or shows a way to go.
     fn is_usable(&self, probe: &Probe) -> bool {
-        let (model, reduction) = (&self.model, probe.predicted_reduction(probe.slope));
+        let (model, reduction) = (&self.model, probe.predicted_reduction());
         probe.meets_kantorovich()
             || reduction > model.least_signal()
             || (probe.outlasts_drift()
                 && reduction > model.epsilon() * model.noise
-                && !model.is_short(&probe.newton_step(probe.slope)))
-    }
-
-    /// Whether the slope's noise alone would make a Newton step that counts.
-    fn is_blurred(&self, probe: &Probe, series: &Series) -> bool {
-        let noise = series.least_slope_noise(probe);
-        probe.predicted_reduction(noise) > self.substantial()
-            && !self.model.is_short(&probe.newton_step(noise))
+                && !model.is_short(&probe.newton_step()))
     }
 
     /// A straight probe cannot follow a curved valley, so its slope must be too small to matter.
@@ -275,7 +265,6 @@ impl Refiner<'_, '_> {
         };
         series.has_turned |= downhill_change - slope >= slope / TURN_MARGIN;
         series.is_one_sided = change > (ONE_SIDED_CHANGE * slope).max(self.negligible());
-        series.slope_noise = Some(growth * series.least_slope_noise(&probe));
 
         let step = probe.step * -probe.slope.signum();
         let grows_linearly =
@@ -291,12 +280,5 @@ impl Refiner<'_, '_> {
         }
         (series.linear_response, series.growth) = (growth * reading.response, growth);
         series.last = Some((step, -slope));
-    }
-}
-
-impl Series {
-    /// Each probe only bounds the noise of its slope, so the least bound holds.
-    fn least_slope_noise(&self, probe: &Probe) -> f64 {
-        (self.slope_noise).map_or(probe.slope_noise, |earlier| probe.slope_noise.min(earlier))
     }
 }

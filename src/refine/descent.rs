@@ -43,7 +43,7 @@ impl Refiner<'_, '_> {
             let exploration = &mut descent.exploration;
             let is_blocked = descent.blocked_reduction > self.negligible()
                 && exploration.subspace.dimension() < self.model.free_count()
-                && !self.has_found_more(exploration.is_regular());
+                && !self.has_found_more();
             if !is_blocked {
                 return descent;
             }

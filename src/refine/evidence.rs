@@ -28,8 +28,8 @@ pub(crate) struct Evidence {
     pub gap: Option<f64>,
     /// Whether the rule can do no more.
     pub is_stuck: bool,
-    /// Whether the point must be right, and not just its cost.
-    pub must_be_located: bool,
+    /// Whether the slopes can place a minimum more closely than the costs can.
+    pub sees_below_noise: bool,
     /// A change of cost that surely counts.
     pub significant: f64,
     /// The least noise that the cost has.
@@ -82,8 +82,6 @@ pub(crate) enum Anomaly {
     Kink,
     /// The slope changed on one side only, as at the foot of a distant hill.
     OneSidedRise,
-    /// Noise in the gradient blurs the place where it is zero.
-    NoisyGradient,
     /// A curved valley, which straight probes cannot follow, has a floor that still falls.
     SlopingValley,
     /// Along some ray the cost only nears its level.

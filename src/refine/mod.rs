@@ -99,7 +99,7 @@ impl<'m, 'a> Refiner<'m, 'a> {
         let (is_regular, mut findings) = (exploration.is_regular(), exploration.findings);
 
         let mut recession = None;
-        if !self.has_found_more(is_regular) {
+        if !self.has_found_more() {
             let edge = exploration.plateau_edge.take();
             let search = self.find_recession(exploration, edge);
             (recession, findings) = (search.recession, findings.and(search.findings));
@@ -108,7 +108,7 @@ impl<'m, 'a> Refiner<'m, 'a> {
         // A short step on curvatures that last is part of placing this minimum, not a way out of it.
         let is_final_step = is_regular && descent.step_length <= 1.0;
         let mut chord_steps = None;
-        if recession.is_none() && (is_final_step || !self.has_found_more(is_regular)) {
+        if recession.is_none() && (is_final_step || !self.has_found_more()) {
             match self.search_valley(&exploration.subspace) {
                 Some(lower) => self.model.incumbent = Some(lower),
                 None => {
@@ -132,8 +132,7 @@ impl<'m, 'a> Refiner<'m, 'a> {
             costs_agree: None,
             gap: self.request.gap,
             is_stuck: self.request.is_stuck,
-            must_be_located: self.model.sampler.sees_below_noise()
-                && self.minds_position(is_regular),
+            sees_below_noise: self.model.sampler.sees_below_noise(),
             significant: self.significant(),
             rounding: self.model.rounding(),
         }

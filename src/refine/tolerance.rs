@@ -60,19 +60,12 @@ impl Refiner<'_, '_> {
         }
     }
 
-    /// Whether a long step counts though it reduces the cost by little. At a regular minimum whose
-    /// cost has vanished twice over, only variables that have ceased to matter still take one.
-    pub(super) fn minds_position(&self, is_regular: bool) -> bool {
-        let cost = self.model.cost;
-        let is_gone = cost != 0.0 && cost.abs() <= self.model.epsilon() * self.cost_tolerance;
-        self.request.gap.is_none() && !(is_gone && is_regular)
-    }
-
-    /// Whether a point was seen that is lower by what counts, or that a long way leads down to.
-    pub(super) fn has_found_more(&self, is_regular: bool) -> bool {
+    /// Whether a point was seen that is lower by what counts. Unless the user asks only for a gap, a
+    /// point that a long way leads down to counts as well.
+    pub(super) fn has_found_more(&self) -> bool {
         let model = &self.model;
         let is_far = |it: &Point| !model.is_short(&(&it.x - &model.x));
         model.actual_reduction() > self.negligible()
-            || (self.minds_position(is_regular) && model.incumbent.as_ref().is_some_and(is_far))
+            || (self.request.gap.is_none() && model.incumbent.as_ref().is_some_and(is_far))
     }
 }

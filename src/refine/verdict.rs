@@ -91,7 +91,7 @@ fn is_located(it: &Evidence, chord: &ChordSteps) -> bool {
         // Elsewhere the EDM bounds nothing, but a search would have seen a reduction of that size.
         Some(gap) => it.significant <= gap,
         // A gradient can place the minimum better than the costs can, for as long as the run moves.
-        None if it.must_be_located => {
+        None if it.sees_below_noise => {
             let was_there = it.step_length * it.strictness() <= 1.0;
             let is_unreachable = it.predicted_reduction <= UNREACHABLE_ROUNDINGS * it.rounding;
             (chord.is_short && (chord.is_lowest || was_there)) || (it.is_stuck && is_unreachable)

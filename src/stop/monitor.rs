@@ -137,7 +137,7 @@ impl Monitor {
     #[inline(always)]
     fn is_creeping<P, F>(&self, it: &Observation<P, F>) -> bool {
         let is_idle = self.schedule.allows(it.calls) && self.watchdog.is_idle(it.dimension);
-        it.demands_progress && (is_idle || self.schedule.is_due(it.calls, it.costs.lowest))
+        it.demands_progress && (is_idle || self.schedule.is_due(it.calls))
     }
 
     #[inline(always)]

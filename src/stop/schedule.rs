@@ -10,8 +10,6 @@ const CREEPING: u64 = 100;
 const CREEPING_PER_VARIABLE: u64 = 10;
 /// The wait shrinks by this after Newton's step has gained more for its calls than the rule did.
 const HASTE: u64 = 4;
-/// A cost that has shrunk to this share of itself since the last examination is not creeping.
-const COLLAPSE: f64 = 1e-10;
 
 /// The record of the examinations so far.
 #[derive(Clone, Copy, Debug)]
@@ -44,10 +42,9 @@ impl Schedule {
         self.price == 0 || calls >= self.calls + self.price.max(self.wait / 2)
     }
 
-    /// Whether the wait is over. It is twice as long while the `lowest` cost is collapsing to zero.
-    pub fn is_due(&self, calls: u64, lowest: f64) -> bool {
-        let is_collapsing = lowest.abs() < COLLAPSE * self.cost;
-        calls >= self.calls + self.wait * (1 + u64::from(is_collapsing))
+    /// Whether the wait is over.
+    pub fn is_due(&self, calls: u64) -> bool {
+        calls >= self.calls + self.wait
     }
 
     /// Counts an examination as idle unless the `lowest` cost has fallen by more than `least`.

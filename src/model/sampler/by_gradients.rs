@@ -54,7 +54,6 @@ impl Sampler for ByGradients {
         probe.coupling = couplings.iter().map(|[a, b]| a * a + b * b).sum();
         probe.one_sided = along(&probe.step);
         probe.slope = probe.step.dot(&model.gradient);
-        probe.slope_noise = probe.mismatch();
         let parts = subspace.curved.iter().zip(couplings);
         probe.hessian_product = Some(parts.fold((ahead + behind) * 0.5, |sum, (it, coupling)| {
             sum.plus(-mean(coupling), &it.hessian_product)

@@ -25,7 +25,7 @@ fn minimum() -> Evidence {
             changes_active_set: false,
         }),
         costs_agree: Some(true),
-        must_be_located: true,
+        sees_below_noise: true,
         significant: 1e-13,
         rounding: 4e-15,
         ..Evidence::default()
@@ -88,7 +88,7 @@ fn other_evidence_can_meet_a_condition() {
         &[DRIFT, |it| it.predicted_reduction = EDM],
         &[LARGE_PREDICTION, |it| it.actual_reduction = 5e-7],
         &[LARGE_PREDICTION, STUCK],
-        &[LONG_LAST_STEP, |it| it.must_be_located = false],
+        &[LONG_LAST_STEP, |it| it.sees_below_noise = false],
         &[LONG_LAST_STEP, STUCK],
         &[HIGHER_END, NEARLY_LONG_STEP, SINGULAR],
         &[LONG_LAST_STEP, LOOSE_GAP],
