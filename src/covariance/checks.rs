@@ -62,13 +62,12 @@ pub(super) fn measure_drifts(mut model: LocalModel, survey: &Survey) -> Vec<f64>
     let slopes: Vec<_> = columns
         .map(|(j, it)| it.slope + it.errors[j].copysign(it.slope))
         .collect();
-    let slopes = survey.factor.substitute(&slopes);
-    let [ahead, behind] = [1.0, -1.0].map(|by| {
-        let slopes: Vec<_> = slopes.iter().map(|slope| by * slope).collect();
-        model
-            .newton_step(&survey.factor.subspace, &model.x, &slopes)
-            .end
-    });
+    // A step that stopped at a bound would hide how much a change of the active set does to the errors.
+    let step = survey
+        .factor
+        .subspace
+        .unbounded_step(&survey.factor.substitute(&slopes));
+    let [ahead, behind] = [1.0, -1.0].map(|by| model.along(by, &step));
     let drifts = drifts_to(&mut model, survey, ahead);
     if drifts.iter().all(|&drift| drift < USABLE / SLIGHT_DRIFT) {
         return drifts;

@@ -25,18 +25,27 @@ pub(crate) struct NewtonStep {
 /// A direction, with the factor that makes its curvature 1.
 type ScaledDirection<'a> = (f64, &'a Array);
 
+impl Subspace {
+    /// The step along the curved directions that have these `slopes`, whatever the bounds.
+    pub fn unbounded_step(&self, slopes: &[f64]) -> Array {
+        combine(&self.directions(), slopes)
+    }
+
+    fn directions(&self) -> Vec<ScaledDirection<'_>> {
+        self.curved.iter().map(|it| (1.0, &it.step)).collect()
+    }
+}
+
 impl LocalModel<'_> {
     /// The step along the curved directions, from a point with these `slopes` along them.
     pub fn newton_step(&self, subspace: &Subspace, from: &Array, slopes: &[f64]) -> NewtonStep {
-        let directions: Vec<_> = subspace.curved.iter().map(|it| (1.0, &it.step)).collect();
-        self.bounded_step(from, &directions, slopes)
+        self.bounded_step(from, &subspace.directions(), slopes)
     }
 
     /// The step from `x` along the null directions too. Each is lent the curvature that ends its step
     /// where its probe ended.
     pub fn regularised_step(&self, subspace: &Subspace) -> NewtonStep {
-        let mut directions: Vec<_> = subspace.curved.iter().map(|it| (1.0, &it.step)).collect();
-        let mut slopes = subspace.slopes();
+        let (mut directions, mut slopes) = (subspace.directions(), subspace.slopes());
         for null in &subspace.null {
             let factor = null.slope.abs().max(self.noise).sqrt().recip();
             directions.push((factor, &null.step));
@@ -56,10 +65,7 @@ impl LocalModel<'_> {
         // Each fixed variable forbids one combination of the directions. These are orthonormal.
         let mut forbidden = Vec::<Vec<f64>>::new();
         while forbidden.len() < directions.len() {
-            let terms = directions.iter().zip(&left);
-            let step = terms.fold(Array::Uniform(0.0), |sum, ((factor, direction), slope)| {
-                sum.plus(-slope * factor, direction)
-            }) * &free;
+            let step = combine(directions, &left) * &free;
             let overshoot = self.overshoot(&end, &step);
             let share = overshoot.max_norm().max(1.0).recip();
             end = self.region.moved(&end, share, &step);
@@ -88,6 +94,14 @@ impl LocalModel<'_> {
             blocked_reduction,
         }
     }
+}
+
+/// `−Σ σᵢ·dᵢ`.
+fn combine(directions: &[ScaledDirection], slopes: &[f64]) -> Array {
+    let terms = directions.iter().zip(slopes);
+    terms.fold(Array::Uniform(0.0), |sum, ((factor, direction), slope)| {
+        sum.plus(-slope * factor, direction)
+    })
 }
 
 /// The combination of the `directions` that crosses a bound with this `normal`, made orthonormal to
