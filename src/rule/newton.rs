@@ -14,6 +14,7 @@ use super::hessian::Source;
 use super::preconditioner::{Halt, or_end, precondition, solve};
 use super::{Form, Iterate, Preconditioned, Preconditioner, Step, StepRule};
 use crate::objective::counted_by_argmin;
+use crate::vector::array::Array;
 use crate::vector::{self, Vector};
 
 /// Far from a minimum, products that cost evaluations buy no more accuracy than this.
@@ -156,13 +157,9 @@ fn hidden_descent<O, P: Vector<F>, F: ArgminFloat>(
     system: &System<O, P>,
     calls: u64,
 ) -> Result<Solve<P>, Error> {
-    let tolerance = vector::epsilon::<F>().sqrt();
-    system.solve(
-        problem,
-        &vector::irregular(system.at.param),
-        tolerance,
-        calls,
-    )
+    let (x, tolerance) = (system.at.param, vector::epsilon::<F>().sqrt());
+    let irregular = Array::of(x).irregular(0);
+    system.solve(problem, &irregular.to_vector(x), tolerance, calls)
 }
 
 impl<O, P, F, H> StepRule<O, P, F> for NegativeCurvature<H>

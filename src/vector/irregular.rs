@@ -2,27 +2,14 @@
 //!
 //! They are sines of fast-growing phases, so every run has the same, and no generator is stored.
 
-use argmin::core::ArgminFloat;
-
 use super::array::Array;
-use super::storage::slice_mut;
-use super::{Vector, narrow, ones};
 
 /// The quadratic map doubles a difference at each step, so this many part values that are close.
 const MIXING_STEPS: usize = 12;
 
-/// A number within ±⅓.
+/// Moves point `index` off an even grid, by up to a third of the spacing.
 pub(crate) fn jitter(index: usize) -> f64 {
     ((index + 2) as f64).powf(2.5).sin() / 3.0
-}
-
-/// A vector within ±1. The generic path cannot reach single elements, and makes do with ones.
-pub(crate) fn irregular<P: Vector<F>, F: ArgminFloat>(like: &P) -> P {
-    let mut v = ones(like);
-    for (i, element) in slice_mut::<P, F>(&mut v).into_iter().flatten().enumerate() {
-        *element = narrow((i as f64 + 1.0).powi(2).sin());
-    }
-    v
 }
 
 impl Array {

@@ -24,7 +24,7 @@ pub(crate) use arithmetic::{
 };
 pub(crate) use checks::{check_max, check_product};
 pub(crate) use elementwise::{Elementwise, at_least, count_positive, filled};
-pub(crate) use irregular::{irregular, jitter};
+pub(crate) use irregular::jitter;
 pub(crate) use norms::{dot_and_norm, is_in_range, is_within, max_norm, norm, unit};
 pub(crate) use precision::{Precision, cast, epsilon, largest, narrow, smallest, wide};
 pub(crate) use storage::{admit, check_dimension, dimension};
