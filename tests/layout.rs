@@ -42,7 +42,7 @@ fn imports_point_down() {
         }
         assert!(level(room).is_some(), "{room} has no place in the list");
         for rest in code(&path).split("crate::").skip(1) {
-            let imported = rest.split("::").next().unwrap();
+            let imported = rest.split([':', ')']).next().unwrap();
             assert!(level(imported) >= level(room), "{room} imports {imported}");
         }
     }
