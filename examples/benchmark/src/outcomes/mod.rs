@@ -1,7 +1,7 @@
 //! Easy problems in random disguises, and a judge of how runs on them end.
 //!
-//! This folder needs only argmin, argmin-math and argmin-curve-search, so that a small program can
-//! include it by `#[path]` and repeat one case:
+//! This folder needs only argmin, argmin-math, argmin-curve-search and finitediff, so that a small
+//! program can include it by `#[path]` and repeat one case:
 //!
 //! ```
 //! use benchmark::outcomes::{Case, PROBLEMS, run};
@@ -14,6 +14,7 @@
 mod case;
 mod disguise;
 mod ellipsoid;
+pub mod families;
 mod held_out;
 mod judge;
 mod newtype;
