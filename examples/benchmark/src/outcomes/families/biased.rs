@@ -20,7 +20,9 @@ struct Easy {
 }
 
 pub fn forward_differences(draw: &mut Draw) -> Option<Input> {
-    let easy = draw.pick(&[rosenbrock, rosenbrock, beale, fit, fit])(draw);
+    let easy = draw.pick(&[
+        rosenbrock, rosenbrock, rosenbrock, rosenbrock, beale, fit, fit, fit,
+    ])(draw);
     let minimum = Minimum::near(&easy.function, &easy.truth)?;
     let bias_of = |i: usize| {
         let step = f64::EPSILON.sqrt() * minimum.point[i].abs().max(1.0);
@@ -38,7 +40,10 @@ pub fn forward_differences(draw: &mut Draw) -> Option<Input> {
 }
 
 fn rosenbrock(draw: &mut Draw) -> Easy {
-    let (steepness, weight) = (draw.around(100.0, 0.7), draw.around(1.0, 2.0));
+    let (steepness, weight) = (
+        draw.or(100.0, |random| random.power_of_ten(1.7, 3.0)),
+        draw.around(1.0, 2.0),
+    );
     let (length, floor) = (draw.around(1.0, 0.7), draw.pick(&[0.0, 0.0, 1.0]));
     let plain = &[-1.2, 1.0, -1.2, 1.0][..draw.pick(&[2, 2, 3, 4])];
     let function = Function::differentiated(move |x| {

@@ -11,8 +11,8 @@ use super::reference::Minimum;
 pub fn huge_first_cost(draw: &mut Draw) -> Option<Input> {
     let model: Model = |p, t| p[0] * (p[1] * t).exp();
     let (count, span) = (
-        draw.pick(&[13, 9, 17, 25]),
-        draw.between(60.0, [25.0, 90.0]),
+        draw.pick(&[13, 9, 11, 21]),
+        draw.between(60.0, [50.0, 95.0]),
     );
     let (height, growth) = (draw.around(10.0, 1.5), draw.between(3.0, [1.0, 4.0]));
     let (unit, noise) = (
@@ -27,7 +27,7 @@ pub fn huge_first_cost(draw: &mut Draw) -> Option<Input> {
     let expected = Expected::minimum(minimum.cost, Expected::unit_of_fit(&data), Silence::Allowed);
     let start = vec![draw.pick(&[1.0, 1.0, 0.5, 5.0]), 1.0 / unit];
     let label = format!("{count} points up to t = {:.1}", span * unit);
-    Some(draw.input(label, function, start, &[Costs, Gradient], expected))
+    Some(draw.input(label, function, start, &[Costs, Costs, Gradient], expected))
 }
 
 /// A Gaussian peak on a baseline, from a start whose peak misses all the data.

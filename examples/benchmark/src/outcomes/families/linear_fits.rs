@@ -28,7 +28,13 @@ pub fn level_valley(draw: &mut Draw) -> Option<Input> {
     };
     let start = (0..3).map(|_| draw.pick(&[1.0, 1.0, 0.0, -2.0])).collect();
     let label = format!("slope {first:.1}·b + {second:.1}·c");
-    Some(draw.input(label, function, start, &[Gradient, Costs], expected))
+    Some(draw.input(
+        label,
+        function,
+        start,
+        &[Gradient, Gradient, Gradient, Costs],
+        expected,
+    ))
 }
 
 /// A line far from the origin, whose slope is bounded just short of its best value.
@@ -72,7 +78,7 @@ pub fn exact_fit(draw: &mut Draw) -> Option<Input> {
         ),
     ];
     let (label, model, variables) = draw.pick(&models);
-    let (unit, count) = (draw.around(1.0, 3.0), draw.pick(&[5, 8, 12, 20]));
+    let (unit, count) = (draw.around(1.0, 3.0), draw.pick(&[6, 5, 10, 20]));
     let coefficient = |&plain: &f64| unit * draw.pick(&[1.0, -1.0]) * draw.around(plain, 0.5);
     let estimates: Vec<_> = [1.0, 2.0, 0.5][..variables]
         .iter()
@@ -101,7 +107,7 @@ fn scattered_line(draw: &mut Draw, first: f64, plain: &[f64]) -> Vec<(f64, f64)>
         return times.zip(plain.iter().copied()).collect();
     }
     let (count, scatter) = (draw.pick(&[4, 5, 8, 15]), draw.around(0.2, 0.4));
-    let slope = draw.random.sign() * draw.around(1.0, 1.5);
+    let slope = draw.random.sign() * draw.around(0.5, 1.0);
     let truth = [slope * (draw.between(1.0, [0.5, 3.0]) - first), slope];
     observe(LINE, &truth, spaced(first, 1.0, count), || {
         scatter * slope * draw.noise()

@@ -22,7 +22,7 @@ use input::Input;
 
 /// The benchmark runs the seeds below this. Any other works too.
 pub const INPUTS: u64 = 60;
-/// Few draws lack a clear answer, so this many in a row mean that a family is broken.
+/// Most draws are kept, so this many failures in a row mean that a family is broken.
 const MOST_DRAWS: usize = 100;
 
 pub const FAMILIES: &[Family] = &[
@@ -71,7 +71,7 @@ pub struct Report {
 
 pub struct Family {
     pub name: &'static str,
-    /// Gives `None` if its draw has no clear answer.
+    /// Gives `None` if its draw has no clear answer, or is not of the kind.
     draw: fn(&mut Draw) -> Option<Input>,
 }
 
@@ -97,7 +97,7 @@ impl Family {
             is_plain: seed == 0,
         };
         let input = (0..MOST_DRAWS).find_map(|_| (self.draw)(&mut draw));
-        input.expect("some draw has a clear answer")
+        input.expect("some draw is fit for use")
     }
 }
 

@@ -29,7 +29,7 @@ pub fn at_the_edge(draw: &mut Draw) -> Option<Input> {
         for datum in &data {
             let z = (datum - location) / scale;
             let power = z.powf(shape);
-            cost += scale.ln() - shape.ln() - (shape - 1.0) * z.ln() + power;
+            cost -= (shape / scale).ln() + (shape - 1.0) * z.ln() - power;
             gradient[0] += (power - 1.0) * z.ln() - 1.0 / shape;
             gradient[1] += shape * (1.0 - power) / scale;
             gradient[2] += (shape - 1.0 - shape * power) / (datum - location);
@@ -42,7 +42,13 @@ pub fn at_the_edge(draw: &mut Draw) -> Option<Input> {
         least * draw.pick(&[0.0, 0.0, 0.5]),
     ];
     let expected = Expected::NoMinimum(Silence::Allowed);
-    Some(draw.input(label, function, start, &[Costs, Costs, Gradient], expected))
+    Some(draw.input(
+        label,
+        function,
+        start,
+        &[Costs, Costs, Costs, Gradient],
+        expected,
+    ))
 }
 
 /// A sum of terms like `x + 1/x`, from above its minimum. Beyond zero it falls without end.

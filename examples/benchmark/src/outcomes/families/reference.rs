@@ -42,16 +42,28 @@ impl Minimum {
 
     /// `vᵀH⁻¹v`.
     pub fn inverse_form(&self, v: &[f64]) -> f64 {
-        let solution = solve(&self.hessian, v).expect("the Hessian is positive definite");
-        solution.iter().zip(v).map(|(a, b)| a * b).sum()
+        self.divide(v).iter().zip(v).map(|(a, b)| a * b).sum()
+    }
+
+    /// The step that moves variable `i` by its standard error, with the others at their best.
+    pub fn error_step(&self, i: usize, scale: f64) -> Vec<f64> {
+        let axis: Vec<_> = (0..self.point.len()).map(|j| f64::from(i == j)).collect();
+        let column = self.divide(&axis);
+        column
+            .iter()
+            .map(|entry| entry * (scale / column[i]).sqrt())
+            .collect()
     }
 
     /// The standard errors, if the covariance is `scale·H⁻¹`.
     pub fn errors(&self, scale: f64) -> Vec<f64> {
-        let n = self.point.len();
-        let axis = |i| (0..n).map(|j| f64::from(i == j)).collect::<Vec<_>>();
-        let error = |i| (scale * self.inverse_form(&axis(i))).sqrt();
-        (0..n).map(error).collect()
+        (0..self.point.len())
+            .map(|i| self.error_step(i, scale)[i])
+            .collect()
+    }
+
+    fn divide(&self, v: &[f64]) -> Vec<f64> {
+        solve(&self.hessian, v).expect("the Hessian is positive definite")
     }
 }
 

@@ -69,7 +69,7 @@ fn rippled_bowl(
 
 /// A logistic likelihood whose probabilities are rounded. Its gradient is that of the exact one.
 pub fn rounded_model(draw: &mut Draw) -> Option<Input> {
-    let (trials, decimals) = (draw.pick(&[20, 20, 50, 200]), draw.pick(&[5, 4, 6, 7]));
+    let (trials, decimals) = (draw.pick(&[20, 20, 50, 200]), draw.pick(&[5, 4, 4, 5]));
     let truth = [
         draw.between(-1.0, [-1.5, -0.5]),
         draw.between(0.6, [0.3, 0.7]),
@@ -106,7 +106,13 @@ pub fn rounded_model(draw: &mut Draw) -> Option<Input> {
         draw.pick(&[0.0, 0.1]) / step,
     ];
     let label = format!("{successes:.0?} of {trials}, {decimals} decimals");
-    Some(draw.input(label, function, start, &[Costs, Costs, Gradient], expected))
+    Some(draw.input(
+        label,
+        function,
+        start,
+        &[Costs, Costs, Costs, Gradient],
+        expected,
+    ))
 }
 
 fn logistic(z: f64) -> f64 {
@@ -122,7 +128,7 @@ pub fn small_jump(draw: &mut Draw) -> Option<Input> {
     );
     let side = draw.pick(&[1.0, -1.0]);
     let gap = draw.or(1e-5, |random| {
-        (jump / along).sqrt() * random.power_of_ten(-2.5, -0.3)
+        (jump / along).sqrt() * random.power_of_ten(-2.5, -1.0)
     });
     let smooth = Function::differentiated(move |p| {
         let (x, y) = (p[0] / units[0], p[1] / units[1]);

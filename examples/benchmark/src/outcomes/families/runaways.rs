@@ -86,7 +86,13 @@ pub fn two_together(draw: &mut Draw) -> Option<Input> {
     let label = format!("counts {counts:.0?}");
     let function = Function::new(move |x| multinomial_logit(&counts, x));
     let expected = Expected::NoMinimum(Silence::Allowed);
-    Some(draw.input(label, function, start, &[Costs, Costs, Gradient], expected))
+    Some(draw.input(
+        label,
+        function,
+        start,
+        &[Costs, Costs, Costs, Gradient],
+        expected,
+    ))
 }
 
 /// Each class but the first has an intercept, and then a dummy for each level but the first.
@@ -96,12 +102,13 @@ fn multinomial_logit(counts: &[Vec<f64>], x: &[f64]) -> (f64, Vec<f64>) {
         let dummy = f64::from(level > 0);
         let classes = x.chunks(counts.len());
         let scores: Vec<_> = classes.map(|own| own[0] + dummy * own[level]).collect();
-        let partition = 1.0 + scores.iter().map(|score| score.exp()).sum::<f64>();
+        let partition = scores.iter().fold(1.0, |sum, score| sum + score.exp());
         let total: f64 = seen.iter().sum();
-        cost += total * partition.ln();
+        cost -= seen[0] * partition.recip().ln();
         for (class, slopes) in gradient.chunks_mut(counts.len()).enumerate() {
-            cost -= seen[class + 1] * scores[class];
-            let slope = total * (scores[class].exp() / partition) - seen[class + 1];
+            let chance = scores[class].exp() / partition;
+            cost -= seen[class + 1] * chance.ln();
+            let slope = total * chance - seen[class + 1];
             slopes[0] += slope;
             slopes[level] += dummy * slope;
         }

@@ -39,17 +39,32 @@ const MOST_CHANGE: f64 = 5.0;
 /// Wild parameters make the equation stiff, and then the solver gives up.
 const MOST_STEPS: usize = 1000;
 
-/// The first component of the solution of `y′ = rate(y)` at each of the rising `times`, from `y` at 0.
+/// How the solution is had at a time that was asked for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Output {
+    /// A step is cut short to end there.
+    Landing,
+    /// By interpolation within the step that passes it.
+    Cubic,
+    Linear,
+}
+
+/// The first component of the solution of `y′ = rate(y)` at each of the rising `times`, from `y`
+/// at time 0.
 pub fn integrate(
     rate: impl Fn(State) -> State,
     mut y: State,
     times: &[f64],
     tolerance: f64,
+    output: Output,
 ) -> Option<Vec<f64>> {
     let (mut t, mut step, mut values) = (0.0, times[0], Vec::new());
     for _ in 0..MOST_STEPS {
         let remaining = times[values.len()] - t;
-        let h = step.min(remaining);
+        let h = match output {
+            Output::Landing => step.min(remaining),
+            _ => step,
+        };
         let advance = |weights: &[f64], rates: &[State]| -> State {
             from_fn(|i| {
                 y[i] + h * weights
@@ -66,10 +81,20 @@ pub fn integrate(
         let (low, high) = (advance(&FOURTH, &rates), advance(&FIFTH, &rates));
         let error = (high[0] - low[0]).hypot(high[1] - low[1]) / (tolerance * y[0].hypot(y[1]));
         if error <= 1.0 {
-            (t, y) = (t + h, high);
-            if h == remaining {
-                values.push(y[0]);
+            for time in times[values.len()..]
+                .iter()
+                .take_while(|&time| time - t <= h)
+            {
+                let (s, rise) = ((time - t) / h, high[0] - y[0]);
+                let bend = match output {
+                    Output::Cubic => {
+                        (1.0 - s) * (h * rates[0][0] - rise) - s * (h * rate(high)[0] - rise)
+                    }
+                    _ => 0.0,
+                };
+                values.push(y[0] + s * rise + s * (1.0 - s) * bend);
             }
+            (t, y) = (t + h, high);
             if values.len() == times.len() {
                 return Some(values);
             }
