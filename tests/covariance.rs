@@ -568,6 +568,14 @@ fn it_prints_as_a_table() {
         "3                   0            held",
     ];
     assert_eq!(covariance.to_string(), table.join("\n"));
+
+    let long = covariance.with_names(["é".repeat(70_000)]).to_string();
+    assert_eq!(long.lines().count(), table.len());
+    for (line, short) in long.lines().zip(table) {
+        let numbers = &short["variable".len()..];
+        assert!(line.ends_with(numbers));
+        assert_eq!(line.chars().count(), 70_000 + numbers.len());
+    }
 }
 
 #[cfg(feature = "rayon")]

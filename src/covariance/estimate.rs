@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+/// The digits after the first that an `f64` has. An error of zero would ask for infinitely many.
+const MAX_DECIMALS: usize = 16;
+
 /// What a cost `f` is, and so how the covariance follows from its Hessian `H`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -87,9 +90,10 @@ impl fmt::Display for Covariance {
             // An error shows a third digit if that is right, and its estimate ends at the same place.
             let decade = |value: f64| value.log10().floor();
             let place = decade(error) - if self.accuracy < 1e-3 { 2.0 } else { 1.0 };
+            let decimals = |value: f64| ((decade(value.abs()) - place) as usize).min(MAX_DECIMALS);
             let show = |value: f64| match (-8.0..=0.0).contains(&place) {
                 true => format!("{value:.*}", -place as usize),
-                false => format!("{value:.*e}", (decade(value.abs()) - place) as usize),
+                false => format!("{value:.*e}", decimals(value)),
             };
             rows.push(match error.is_nan() {
                 true => [name.clone(), x.to_string(), "held".into()],
@@ -98,7 +102,11 @@ impl fmt::Display for Covariance {
         }
         let width = |k: usize| (rows.iter()).fold(0, |most, row| row[k].chars().count().max(most));
         let [a, b, c] = [0, 1, 2].map(width);
-        let line = |[name, x, error]: &[String; 3]| format!("{name:a$}  {x:>b$}  {error:>c$}");
+        let line = |[name, x, error]: &[String; 3]| {
+            // `format!` panics at a width above 65,535, and a name may have any length.
+            let padding = " ".repeat(a - name.chars().count());
+            format!("{name}{padding}  {x:>b$}  {error:>c$}")
+        };
         f.write_str(&rows.iter().map(line).collect::<Vec<_>>().join("\n"))
     }
 }
