@@ -186,6 +186,32 @@ fn a_save_that_would_fail_is_known_before_the_first_iteration() {
     assert_only_readable(&path);
 }
 
+#[test]
+fn a_rename_that_would_fail_is_known_before_the_first_iteration() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("run");
+    fs::write(&path, DIGITS).unwrap();
+    // A draft can be written here, but no file can be renamed onto a folder.
+    for stand_in in ["run.dry-run", "new.dry-run"] {
+        fs::create_dir(directory.path().join(stand_in)).unwrap();
+    }
+    assert_only_readable(&path);
+    assert_eq!(fs::read_dir(&directory).unwrap().count(), 3);
+}
+
+#[test]
+fn the_trial_leaves_only_the_checkpoint() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("run.checkpoint");
+    fs::write(&path, DIGITS).unwrap();
+    fs::write(directory.path().join("run.checkpoint.dry-run"), "left over").unwrap();
+    for _ in 0..2 {
+        assert_eq!(at(&path).load().unwrap(), Some((*b"1234", *b"56789")));
+        assert_eq!(fs::read(&path).unwrap(), DIGITS);
+        assert_eq!(fs::read_dir(&directory).unwrap().count(), 1);
+    }
+}
+
 #[cfg(unix)]
 mod unix {
     use super::*;

@@ -15,6 +15,16 @@ const VERSION: u32 = 1;
 const HEADER_LEN: usize = 8 + 4 + 8 + 4;
 /// As many symbolic links as Linux follows before it takes them for a loop.
 const MAX_LINKS: usize = 40;
+/// The system's codes for "not supported" that the standard library gives no kind.
+const UNSUPPORTED_CODES: &[i32] = if cfg!(target_vendor = "apple") {
+    // ENOTTY and ENOTSUP.
+    &[25, 45]
+} else if cfg!(windows) {
+    // ERROR_INVALID_FUNCTION and ERROR_NOT_SUPPORTED.
+    &[1, 50]
+} else {
+    &[]
+};
 
 /// A [`Checkpoint`] that replaces its file atomically, and verifies it before resuming.
 ///
@@ -48,8 +58,10 @@ const MAX_LINKS: usize = 40;
 /// The file does not identify the problem, nor tell apart types that serialise alike. A failure to
 /// read or write names the path, and can be downcast to [`io::Error`].
 ///
-/// A folder that cannot be written fails in `load`, before the first iteration. To only read a
-/// checkpoint from such a folder, use [`CheckpointingFrequency::Never`].
+/// `load` rehearses a save onto `<path>.dry-run`, which it then removes. So a folder where a file
+/// cannot be written, flushed or renamed fails before the first iteration. To only read a
+/// checkpoint from such a folder, use [`CheckpointingFrequency::Never`]. A file system that does
+/// not support flushing is no error, but a power cut may then damage the file.
 ///
 /// # File format
 ///
@@ -125,8 +137,7 @@ where
         };
         // The first save may be hours away, and its failure would lose them.
         if self.frequency != CheckpointingFrequency::Never {
-            let trial = Draft::begin(&self.path).and_then(Draft::discard);
-            trial.map_err(|error| self.io_error("write", error))?;
+            rehearse(&self.path).map_err(|error| self.io_error("write", error))?;
         }
         Ok(stored)
     }
@@ -191,17 +202,23 @@ fn verify(bytes: &[u8]) -> Result<&[u8], String> {
 
 /// Makes `parts` the content of `path`, wholly or not at all.
 fn replace(path: &Path, parts: &[&[u8]]) -> io::Result<()> {
+    Draft::begin(path)?.commit(parts)
+}
+
+/// Does all that [`replace`] does, but to a stand-in for the file at `path`.
+fn rehearse(path: &Path) -> io::Result<()> {
     let mut draft = Draft::begin(path)?;
-    if let Err(error) = draft
-        .write(parts)
-        .and_then(|()| fs::rename(&draft.path, &draft.target))
-    {
-        // Free the space; the first error is the one worth reporting.
-        let _ = draft.discard();
-        return Err(error);
-    }
-    // A new name survives a power cut only once the directory that holds it is flushed.
-    draft.target.parent().map_or(Ok(()), sync_directory)
+    // No longer than the draft's name, so it fits wherever that does.
+    let stand_in = draft.path.with_extension("dry-run");
+    draft.target.clone_from(&stand_in);
+    // Some file systems rename only to a name that is free.
+    let result = match File::create_new(&stand_in).map(drop) {
+        Err(error) if error.kind() != ErrorKind::AlreadyExists => draft.discard().and(Err(error)),
+        _ => draft.commit(&[MAGIC]),
+    };
+    // A run that shares the path may have removed it, and one that is left over does no harm.
+    let _ = fs::remove_file(stand_in);
+    result
 }
 
 /// The file `<target>.partial`, newly made and locked.
@@ -267,6 +284,20 @@ impl Draft {
         }
     }
 
+    /// Writes `parts`, and takes the target's place.
+    fn commit(mut self, parts: &[&[u8]]) -> io::Result<()> {
+        if let Err(error) = self
+            .write(parts)
+            .and_then(|()| fs::rename(&self.path, &self.target))
+        {
+            // Free the space; the first error is the one worth reporting.
+            let _ = self.discard();
+            return Err(error);
+        }
+        // A new name survives a power cut only once the directory that holds it is flushed.
+        self.target.parent().map_or(Ok(()), sync_directory)
+    }
+
     fn write(&mut self, parts: &[&[u8]]) -> io::Result<()> {
         parts
             .iter()
@@ -277,7 +308,7 @@ impl Draft {
         {
             self.file.set_permissions(permissions)?;
         }
-        self.file.sync_all()
+        sync(&self.file)
     }
 
     fn discard(self) -> io::Result<()> {
@@ -343,8 +374,43 @@ fn sync_directory(directory: &Path) -> io::Result<()> {
     if !cfg!(unix) {
         return Ok(());
     }
-    match File::open(directory)?.sync_all() {
-        Err(e) if matches!(e.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
+    sync(&File::open(directory)?)
+}
+
+/// Flushes a file, where its file system can. Some network shares cannot.
+fn sync(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        Err(error) if is_unsupported(&error) => Ok(()),
         result => result,
+    }
+}
+
+fn is_unsupported(error: &io::Error) -> bool {
+    let code = error.raw_os_error();
+    matches!(
+        error.kind(),
+        ErrorKind::InvalidInput | ErrorKind::Unsupported
+    ) || code.is_some_and(|code| UNSUPPORTED_CODES.contains(&code))
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sync_that_is_not_supported_is_no_error() -> io::Result<()> {
+        // A pipe can be written but not flushed, like a file on such a share.
+        let (_reader, writer) = io::pipe()?;
+        let directory = tempfile::tempdir()?;
+        let mut draft = Draft::begin(&directory.path().join("run"))?;
+        draft.file = std::os::fd::OwnedFd::from(writer).into();
+        assert!(draft.file.sync_all().is_err());
+        draft.commit(&[MAGIC])?;
+
+        let [not_supported, disk_failure, disk_full] =
+            [95, 5, 28].map(io::Error::from_raw_os_error);
+        assert!(is_unsupported(&not_supported));
+        assert!(!is_unsupported(&disk_failure) && !is_unsupported(&disk_full));
+        Ok(())
     }
 }
