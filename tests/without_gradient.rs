@@ -296,6 +296,23 @@ fn no_call_leaves_the_bounds() -> Fallible {
 }
 
 #[test]
+fn a_slope_that_overflows_on_a_bound() -> Fallible {
+    for edge in [1e-300, -1e-300, 1e-305, -1e-305_f64] {
+        let solver = lbfgs().with_bounds(vec![edge.min(0.0), -9.0], vec![edge.max(0.0), 9.0])?;
+        for height in [1e10, 1e20, 1e100, 1e300] {
+            let f = |x: &[f64]| height * (x[0] / edge) + 1e10 * (x[1] - 1.0).powi(2);
+            let ended = run(solver.clone(), &f, from(&[0.0; 2]))?;
+            // The rounding of a far higher wall may pass for noise, and then there is no claim.
+            if height == 1e10 || ended.solver.outcome() != Some(Outcome::Stalled) {
+                assert_converges_to(&ended, &[0.0, 1.0], 1e-6);
+            }
+            assert_eq!(best(&ended)[0], 0.0);
+        }
+    }
+    Ok(())
+}
+
+#[test]
 fn an_l1_penalty_gives_exact_zeros() -> Fallible {
     let centres = [3.0, -0.5, 0.2, -2.0];
     let f = |x: &[f64]| {

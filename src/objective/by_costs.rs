@@ -67,13 +67,24 @@ where
             stencils.push(stencil);
         }
         let gradient: Vec<f64> = stencils.iter().map(|stencil| stencil.slope).collect();
-        if need != Need::Probe && gradient.iter().all(|slope| slope.is_finite()) {
+        let mut result = x.clone();
+        Indexing::new().write(&mut result, &gradient);
+        // The run accepts a slope that overflows if a bound holds its variable, and then needs stencils.
+        let is_finite = gradient.iter().all(|slope| slope.is_finite());
+        if need != Need::Probe && (is_finite || self.is_finite_once_reduced(x, &result)) {
+            for stencil in &mut stencils {
+                stencil.slope = stencil.slope.clamp(f64::MIN, f64::MAX);
+            }
             axes.learn(&point, stencils, scheme, cost);
             self.axes = axes;
         }
-        let mut result = x.clone();
-        Indexing::new().write(&mut result, &gradient);
         Ok(result)
+    }
+
+    fn is_finite_once_reduced(&self, x: &P, gradient: &P) -> bool {
+        let mut reduced = gradient.clone();
+        self.domain.reduce(x, &mut reduced);
+        vector::norm(&reduced).is_finite()
     }
 
     /// The point `x`, with its bounds and its cost. A search has usually just taken that.
