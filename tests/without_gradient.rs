@@ -352,6 +352,61 @@ fn no_budget_is_exceeded() -> Fallible {
 }
 
 #[test]
+fn no_unfinished_gradient_is_reported() -> Fallible {
+    let start = [-1.2, 1.0].repeat(5);
+    // The second one's curvature keeps changing, so its stencils take more than their usual calls.
+    let quartic = |x: &[f64]| {
+        x.iter()
+            .zip(1..)
+            .map(|(x, i)| (x - f64::from(i)).powi(4))
+            .sum()
+    };
+    let mut unfinished = 0;
+    for (f, budget) in (2..1500).flat_map(|it| [(&rosenbrock as Function, it), (&quartic, it)]) {
+        // The executor's loop, for it keeps the keys to itself.
+        let mut solver = lbfgs().with_max_evaluations(budget)?;
+        let mut problem = Problem::new(Cost(f, AtomicU64::new(0)));
+        let (mut state, mut keys) = solver.init(&mut problem, from(&start))?;
+        while !state.terminated() {
+            (state, keys) = solver.next_iter(&mut problem, state)?;
+            state.increment_iter();
+        }
+        let (message, keys) = (solver.message().unwrap(), keys.unwrap());
+        assert_eq!(message.contains("unfinished"), state.grad.is_none());
+        assert!(
+            state.grad.is_some() || !message.contains("‖g‖"),
+            "{message}"
+        );
+        assert_eq!(keys.get("gradient_norm").is_some(), state.grad.is_some());
+        assert!(budget > 20 || state.grad.is_none());
+        unfinished += u64::from(state.grad.is_none() && state.iter > 0);
+
+        let (x, gradient) = (state.param.as_ref().unwrap(), state.grad.iter().flatten());
+        for (i, slope) in gradient.enumerate() {
+            let moved = |by: f64| f(&[&x[..i], &[x[i] + by], &x[i + 1..]].concat());
+            let expected = (moved(1e-5) - moved(-1e-5)) / 2e-5;
+            assert!((slope - expected).abs() < 1e-2, "a budget of {budget}");
+        }
+    }
+    assert!(unfinished > 0, "no budget ran out after a step");
+    Ok(())
+}
+
+#[test]
+fn an_unfinished_gradient_leaves_no_momentum() -> Fallible {
+    let cut = run(lbfgs().with_max_evaluations(5)?, &chain, from(&[2.0; 4]))?;
+    let solver = cut.solver.with_max_evaluations(1000)?;
+    let again = run(
+        solver.clone(),
+        &chain,
+        reopened(cut.state).param(vec![5.0; 4]),
+    )?;
+    let fresh = run(solver, &chain, from(&[5.0; 4]))?;
+    assert_eq!((best(&again), calls(&again)), (best(&fresh), calls(&fresh)));
+    Ok(())
+}
+
+#[test]
 fn the_default_budget_grows_with_the_price_of_a_gradient() -> Fallible {
     // News travels one link a step, so this takes over n gradients of n costs.
     let n = 260;

@@ -115,6 +115,10 @@ where
         outcome: Outcome,
         cause: std::fmt::Arguments,
     ) -> Result<Stop, Error> {
+        if self.report.is_gradient_unfinished {
+            let measured = format_args!("{cause}, which left the last gradient unfinished");
+            return Ok(Stop::new(outcome, measured));
+        }
         let (aim, _) = self.run.monitor.aim::<F>(&self.settings.tolerances);
         let norm = self.objective.steepness(current(self.state)?);
         let measured = format_args!("{cause}, with ‖g‖∞ = {norm:.2e} for an aim of {aim:.2e}");
@@ -146,6 +150,10 @@ where
                 stop.message += &format!(" The problem's last error was: {error:#}");
             }
             self.state.termination_status = TerminationStatus::Terminated(stop.reason());
+        }
+
+        if self.report.is_gradient_unfinished {
+            self.state.grad = None;
         }
 
         // The point that passed the test is the answer, even if an earlier one had a lower cost.

@@ -171,6 +171,7 @@ where
                 self.run
                     .update::<F>(secant, cost, self.settings.search.memory);
                 self.report.free_count = free_count;
+                self.report.is_gradient_unfinished = self.objective.is_cut_short;
                 return Ok(Some((point, narrow(cost), gradient)));
             }
 
@@ -217,6 +218,10 @@ where
             self.run.secant.gradient_norm,
             has_stepped.then_some(self.report),
         );
+        if self.report.is_gradient_unfinished {
+            kv.kv.remove("gradient_norm");
+            return Ok(kv);
+        }
         let at = current(self.state)?;
         let count = || Some(vector::count_positive(&self.objective.domain.free(at)?));
         if let Some(free) = self.report.free_count.or_else(count) {

@@ -147,7 +147,9 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
         }
 
         // A previous point means momentum, unless it is left over from another run.
-        if state.grad.is_some() && !is_unchanged && (state.iter > 0 || has_ended) {
+        // One whose budget cut its differences short has left a cost, but no gradient.
+        let has_run = state.grad.is_some() || (!has_gradient && state.cost.is_finite());
+        if has_run && !is_unchanged && (state.iter > 0 || has_ended) {
             state.prev_param = None;
         }
         self.rule.restart();
@@ -198,6 +200,8 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
             Stage::Test => iteration.test_start(&mut self.rule)?,
             Stage::End => {
                 iteration.objective.is_cut_short = true;
+                iteration.report.is_gradient_unfinished = true;
+                iteration.state.prev_grad = None;
                 None
             }
             Stage::Step => iteration.advance(&mut self.rule, &self.family)?,

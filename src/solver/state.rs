@@ -85,6 +85,8 @@ pub(super) struct Report {
     pub is_pure: bool,
     /// The number of free variables at the point, if it is known.
     pub free_count: Option<f64>,
+    /// Whether the budget cut the gradient at the point short.
+    pub is_gradient_unfinished: bool,
     /// α and β, if the step had them.
     pub coefficients: Option<[f64; 2]>,
 }
