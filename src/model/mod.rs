@@ -23,6 +23,7 @@ mod sampler;
 mod scales;
 mod sizes;
 mod subspace;
+mod transcript;
 
 use crate::vector::Precision;
 use crate::vector::array::Array;
@@ -32,6 +33,7 @@ pub(crate) use probe::{BEHIND, Probe, STEADY_SLOPE, mean};
 use region::Region;
 pub(crate) use sampler::{ByCosts, Chord, Departure, Sample, Sampler};
 pub(crate) use subspace::{CurvedDirection, Subspace};
+pub(crate) use transcript::Transcript;
 
 /// A point with its cost.
 #[derive(Clone)]

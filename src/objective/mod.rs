@@ -6,6 +6,7 @@
 mod by_costs;
 pub(crate) mod domain;
 mod source;
+mod turn;
 
 use std::borrow::Cow;
 
@@ -20,6 +21,7 @@ pub use source::InParallel;
 pub use source::WithoutGradient;
 pub(crate) use source::{GradientSource, Mode};
 use source::{Kind, Need};
+pub(crate) use turn::Turn;
 
 /// The calls that one point takes: a cost and a gradient.
 pub(crate) const CALLS_PER_POINT: u64 = 2;
@@ -48,6 +50,16 @@ pub(crate) struct Objective<'a, O, P> {
     trials: usize,
     /// Whether the budget ran out within a gradient by differences, which then proves nothing.
     pub is_cut_short: bool,
+}
+
+/// What an objective knows only within an iteration, and a suspended examination must not lose.
+#[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde1", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Recollection {
+    /// Not every encoding has NaN, so these have their costs' bits.
+    recent: Vec<(Vec<f64>, u64)>,
+    trials: u32,
+    last_error: Option<String>,
 }
 
 impl<'a, O, P> Objective<'a, O, P> {
@@ -138,6 +150,24 @@ impl<'a, O, P> Objective<'a, O, P> {
                 .budget
                 .saturating_sub(self.calls + self.calls_per_gradient() - 1),
         }
+    }
+
+    pub fn recollection(&self) -> Recollection {
+        let recent = self.recent.iter();
+        Recollection {
+            recent: recent
+                .map(|(x, cost)| (x.clone(), cost.to_bits()))
+                .collect(),
+            trials: self.trials.try_into().unwrap_or(u32::MAX),
+            last_error: self.last_error.as_ref().map(|error| format!("{error:#}")),
+        }
+    }
+
+    pub fn recall(&mut self, recollection: Recollection) {
+        let recent = recollection.recent.into_iter();
+        self.recent = recent.map(|(x, bits)| (x, f64::from_bits(bits))).collect();
+        self.trials = recollection.trials as usize;
+        self.last_error = recollection.last_error.map(Error::msg);
     }
 
     /// Hands the problem to a step rule, and charges the calls that it makes.

@@ -1,6 +1,6 @@
 //! How many calls a refinement may take. A long run can afford more than a short one.
 
-/// It takes no more gradients than this, so that observers and timeouts get their turn.
+/// It takes no more gradients than this, so that with a gradient no iteration exceeds 1,000 calls.
 const MAX_GRADIENTS: u64 = 750;
 /// It begins nothing new once it has taken one part in this many of the run's calls,
 const PATIENCE_DIVISOR: u64 = 3;

@@ -94,6 +94,9 @@ impl Refiner<'_, '_> {
             return it;
         };
         let mut add_axis = |it: &mut Exploration, i: usize| {
+            if self.model.oracle.has_refused() {
+                return false;
+            }
             let shape = self.measure(it, Array::axis(i, sizes[i], sizes.len()));
             let is_curved = matches!(shape, Shape::Curved(_));
             self.add(&mut it.subspace, shape);

@@ -4,6 +4,7 @@ use argmin::core::{ArgminFloat, CostFunction, Error, TerminationStatus};
 
 use super::iteration::Iteration;
 use super::state::{self, current, has_max_iters};
+use super::suspension::{Arrival, Progress, Saddle, Suspension};
 use crate::objective::CALLS_PER_POINT;
 use crate::rule::StepRule;
 use crate::stop::{Advice, Observation, Outcome, Stop};
@@ -17,22 +18,42 @@ where
 {
     pub fn test_start(&mut self, rule: &mut impl StepRule<O, P, F>) -> Result<Option<Stop>, Error> {
         let advice = self.run.monitor.advise_at_start(&self.observation()?);
-        self.follow(advice, rule, true)
+        self.follow(advice, rule, Arrival::Start)
     }
 
-    /// All the tests after an iteration, which `has_moved` or found no step.
+    /// All the tests after an iteration.
     #[inline]
     pub fn test(
         &mut self,
         rule: &mut impl StepRule<O, P, F>,
-        has_moved: bool,
+        arrival: Arrival,
     ) -> Result<Option<Stop>, Error> {
+        let has_moved = arrival == Arrival::Step;
         let advice = self.run.monitor.advise(&self.observation()?, has_moved);
-        let stop = self.follow(advice, rule, has_moved)?;
+        let stop = self.follow(advice, rule, arrival)?;
+        Ok(stop.or_else(|| self.test_step(arrival)))
+    }
+
+    /// The rest of the tests that the last iteration had to suspend.
+    #[cold]
+    pub fn resume(
+        &mut self,
+        suspension: Suspension,
+        rule: &mut impl StepRule<O, P, F>,
+    ) -> Result<Option<Stop>, Error> {
+        self.objective.recall(suspension.recollection);
+        let arrival = suspension.progress.arrival;
+        let stop = self.follow_examination(suspension.progress, rule)?;
+        Ok(stop.or_else(|| self.test_step(arrival)))
+    }
+
+    /// The user's tolerances for a step, which includes what an examination has added to it.
+    #[inline(always)]
+    fn test_step(&self, arrival: Arrival) -> Option<Stop> {
         let change = wide(self.state.cost) - wide(self.state.prev_cost);
         let small =
             || (self.settings.tolerances).test_step(self.run.secant.step_norm, change.abs());
-        Ok(stop.or_else(|| has_moved.then(small).flatten()))
+        (arrival == Arrival::Step).then(small).flatten()
     }
 
     #[inline(always)]
@@ -57,28 +78,44 @@ where
         &mut self,
         advice: Advice,
         rule: &mut impl StepRule<O, P, F>,
-        has_moved: bool,
+        arrival: Arrival,
     ) -> Result<Option<Stop>, Error> {
-        let stop = match advice {
-            Advice::GoOn => return Ok(None),
-            Advice::Examine { is_stuck } => self.examine(is_stuck, rule.preconditioning())?,
-            Advice::End(stop) => Some(stop),
-        };
-        self.unless_saddle(stop, rule, has_moved)
+        match advice {
+            Advice::GoOn => Ok(None),
+            Advice::Examine { is_stuck } => {
+                self.follow_examination(self.new_examination(arrival, is_stuck), rule)
+            }
+            Advice::End(stop) => self.unless_saddle(stop, rule, arrival),
+        }
+    }
+
+    #[cold]
+    fn follow_examination(
+        &mut self,
+        progress: Progress,
+        rule: &mut impl StepRule<O, P, F>,
+    ) -> Result<Option<Stop>, Error> {
+        let (arrival, saddle) = (progress.arrival, progress.saddle.clone());
+        match (self.examine(progress, rule.preconditioning())?, saddle) {
+            (_, Some(Saddle { claim, ceiling })) => {
+                let goes_on = self.run.costs.current < ceiling
+                    || self.objective.allowance() < CALLS_PER_POINT;
+                Ok((!goes_on).then_some(claim))
+            }
+            (Some(stop), None) => self.unless_saddle(stop, rule, arrival),
+            (None, None) => Ok(None),
+        }
     }
 
     /// A rule may overrule convergence at a saddle point, for as long as its steps move.
     fn unless_saddle(
         &mut self,
-        stop: Option<Stop>,
+        stop: Stop,
         rule: &mut impl StepRule<O, P, F>,
-        has_moved: bool,
+        arrival: Arrival,
     ) -> Result<Option<Stop>, Error> {
-        if !stop
-            .as_ref()
-            .is_some_and(|stop| stop.outcome.is_converged())
-        {
-            return Ok(stop);
+        if !stop.outcome.is_converged() {
+            return Ok(Some(stop));
         }
         let at = self
             .run
@@ -86,15 +123,20 @@ where
         let is_saddle = self
             .objective
             .lend(|problem| rule.is_saddle(problem, &at))?;
-        let mut goes_on = has_moved && self.run.monitor.watchdog.idle_steps == 0;
-        if is_saddle && !goes_on && self.objective.allowance() >= CALLS_PER_POINT {
-            // Bounds or the budget may have kept the rule from its way down.
-            let ceiling = self.run.costs.current - self.run.costs.resolution::<F>();
-            self.examine(true, rule.preconditioning())?;
-            goes_on = self.run.costs.current < ceiling;
+        if !is_saddle {
+            return Ok(Some(stop));
         }
-        goes_on |= self.objective.allowance() < CALLS_PER_POINT;
-        Ok(stop.filter(|_| !(is_saddle && goes_on)))
+        let is_moving = arrival != Arrival::NoStep && self.run.monitor.watchdog.idle_steps == 0;
+        if is_moving || self.objective.allowance() < CALLS_PER_POINT {
+            return Ok(None);
+        }
+        // Bounds or the budget may have kept the rule from its way down.
+        let mut progress = self.new_examination(arrival, true);
+        progress.saddle = Some(Saddle {
+            claim: stop,
+            ceiling: self.run.costs.current - self.run.costs.resolution::<F>(),
+        });
+        self.follow_examination(progress, rule)
     }
 
     pub fn gradient_not_finite(&self) -> Result<Stop, Error> {
@@ -131,10 +173,14 @@ where
     pub fn conclude(&mut self, mut stop: Option<Stop>) -> Result<Option<Stop>, Error> {
         self.run.calls = self.objective.calls;
         let max_iterations = (self.settings.tolerances).max_iterations(has_max_iters(self.state));
-        if stop.is_none() && self.objective.allowance() < CALLS_PER_POINT {
+        if self.run.suspension.is_some() {
+            // Every test waits for the examination's end.
+            stop = None;
+        } else if stop.is_none() && self.objective.allowance() < CALLS_PER_POINT {
             stop = Some(self.budget_spent(self.objective.budget, "evaluations")?);
         } else if stop.is_none()
-            && self.state.iter + 1 >= max_iterations.saturating_add(self.run.first_iteration)
+            && self.run.index(self.state) + 1
+                >= max_iterations.saturating_add(self.run.first_iteration)
         {
             stop = Some(self.budget_spent(max_iterations, "iterations")?);
         }

@@ -1,10 +1,14 @@
 //! Has the current point examined, and carries out the decision.
 
+use std::ops::ControlFlow::{self, Break, Continue};
+
 use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use super::iteration::Iteration;
 use super::state::{self, current};
-use crate::model::{OracleAdapter, Variables};
+use super::suspension::{Arrival, Progress, Suspension};
+use crate::model::{LocalModel, OracleAdapter, Transcript, Variables};
+use crate::objective::Turn;
 use crate::refine::Allowance;
 use crate::rule::Preconditioning;
 use crate::stop::{self, Decision, Examination, Outcome, Stop};
@@ -17,17 +21,29 @@ where
     P: Vector<F>,
     F: ArgminFloat,
 {
+    pub fn new_examination(&self, arrival: Arrival, is_stuck: bool) -> Progress {
+        Progress {
+            arrival,
+            is_stuck,
+            saddle: None,
+            calls: self.objective.calls,
+            lowest: self.run.costs.lowest,
+            transcript: None,
+        }
+    }
+
+    /// Takes an examination to its end, or else suspends it.
     #[cold]
     pub fn examine(
         &mut self,
-        is_stuck: bool,
+        mut progress: Progress,
         preconditioner: Option<Preconditioning<O, P>>,
     ) -> Result<Option<Stop>, Error> {
         let (tolerances, price) = (
             self.settings.tolerances,
             self.objective.calls_per_gradient(),
         );
-        let (calls, lowest) = (self.objective.calls, self.run.costs.lowest);
+        let (calls, lowest, is_stuck) = (progress.calls, progress.lowest, progress.is_stuck);
         let examination = Examination {
             tolerances,
             start_cost: self.run.monitor.start.cost,
@@ -36,8 +52,15 @@ where
             may_refine: tolerances.needs_confirmation() || self.settings.policy().always_refines,
         };
         let can_probe = vector::check_product(current(self.state)?.0).is_ok();
+        let transcript = &mut progress.transcript;
         let stop = match can_probe && (examination.may_refine || is_stuck) {
-            true => self.follow_decisions(&examination, preconditioner)?,
+            true => match self.follow_decisions(&examination, transcript, preconditioner)? {
+                Continue(stop) => stop,
+                Break(()) => {
+                    self.suspend(progress);
+                    return Ok(None);
+                }
+            },
             false => is_stuck
                 .then(|| Stop::new(Outcome::Stalled, format_args!("no step lowers the cost"))),
         };
@@ -47,37 +70,82 @@ where
         Ok(stop)
     }
 
+    fn suspend(&mut self, progress: Progress) {
+        self.run.suspension = Some(Box::new(Suspension {
+            progress,
+            recollection: self.objective.recollection(),
+        }));
+        self.run.continuations += 1;
+        state::grant_iteration(self.state);
+    }
+
+    /// With a gradient, an examination always fits into a turn.
+    fn turn(&self) -> Option<Turn> {
+        (!self.objective.has_gradient()).then(|| Turn {
+            first_call: self.first_call,
+            price: self.objective.calls_per_gradient(),
+        })
+    }
+
+    /// Differences that were cut short end the run in this turn, so nothing waits after them.
+    fn must_gradient_wait(&self) -> bool {
+        let is_full = |turn: Turn| !turn.has_room_for_gradient(self.objective.calls);
+        self.turn().is_some_and(is_full) && !self.objective.is_cut_short
+    }
+
     /// Near a minimum, one examination follows another with none of the rule's steps between them.
+    /// It breaks where the turn is over.
     fn follow_decisions(
         &mut self,
         examination: &Examination,
+        transcript: &mut Option<Transcript>,
         preconditioner: Option<Preconditioning<O, P>>,
-    ) -> Result<Option<Stop>, Error> {
+    ) -> Result<ControlFlow<(), Option<Stop>>, Error> {
         loop {
-            self.renew_differences()?;
-            let decision = self.decide(examination, preconditioner.as_ref())?;
-            if let Some((point, cost)) = decision.point.filter(|_| self.objective.allowance() > 0)
+            if transcript.is_none() {
+                if self.must_gradient_wait() {
+                    return Ok(Break(()));
+                }
+                self.renew_differences()?;
+            }
+            let so_far = transcript.get_or_insert_with(|| Transcript::new(self.objective.calls));
+            let schedule = self.run.monitor.schedule;
+            let (decision, is_broken_off) =
+                self.decide(examination, so_far, preconditioner.as_ref())?;
+            let point = decision.point.filter(|_| self.objective.allowance() > 0);
+            if (is_broken_off && !self.objective.is_cut_short)
+                || (point.is_some() && self.must_gradient_wait())
+            {
+                // The next turn decides again, and must not count this point twice.
+                self.run.monitor.schedule = schedule;
+                return Ok(Break(()));
+            }
+            *transcript = None;
+
+            if let Some((point, cost)) = point
                 && !self.extend(point, cost)?
             {
-                return (examination.is_stuck)
-                    .then(|| self.gradient_not_finite())
-                    .transpose();
+                let stop = examination.is_stuck.then(|| self.gradient_not_finite());
+                return stop.transpose().map(Continue);
             }
             let (monitor, observation) = (&self.run.monitor, self.observation()?);
             let stop = monitor.test_gradient(&observation).or(decision.stop);
             let stop = stop.or_else(|| monitor.test_fall(&observation));
             let is_patient = examination.allowance.is_patient(self.objective.calls);
             if stop.is_some() || !(decision.is_converging && is_patient) {
-                return Ok(stop);
+                return Ok(Continue(stop));
             }
         }
     }
 
+    /// The decision at the current point, and whether the turn's end broke it off.
     fn decide(
         &mut self,
         examination: &Examination,
+        transcript: &mut Transcript,
         preconditioner: Option<&Preconditioning<O, P>>,
-    ) -> Result<Decision<(P, f64)>, Error> {
+    ) -> Result<(Decision<(P, f64)>, bool), Error> {
+        let turn = self.turn();
         let (objective, run, report) = (&mut self.objective, &mut *self.run, &mut self.report);
         state::without_copies(self.state, |state| {
             let (x, gradient) = current(state)?;
@@ -89,12 +157,18 @@ where
                 start_size: run.monitor.start.size / (run.dimension as f64).sqrt(),
                 ..adapter.variables()
             };
-            let decision =
-                adapter.with_model(&variables, (run.costs.current, gradient), |model| {
-                    examination.run(model, &mut run.monitor.schedule)
-                })?;
+            let mut task = |model: LocalModel| examination.run(model, &mut run.monitor.schedule);
+            let (decision, is_broken_off) = adapter.with_model(
+                &variables,
+                (run.costs.current, gradient),
+                |model| match turn {
+                    Some(turn) => transcript.run(model, turn, task),
+                    None => (task(model), false),
+                },
+            )?;
             report.trials += adapter.trials;
-            Ok(decision.map(|point| (adapter.vector(&point.x).into_owned(), point.cost)))
+            let decision = decision.map(|it| (adapter.vector(&it.x).into_owned(), it.cost));
+            Ok((decision, is_broken_off))
         })
     }
 

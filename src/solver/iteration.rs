@@ -5,6 +5,7 @@ use argmin::core::{ArgminFloat, CostFunction, Error, KV};
 use super::Settings;
 use super::run::Run;
 use super::state::{self, Report, State, current};
+use super::suspension::Arrival;
 use crate::curve::CurveFamily;
 use crate::objective::{CALLS_PER_POINT, Objective};
 use crate::rule::gradient_step::first_scale;
@@ -27,6 +28,8 @@ pub(super) struct Iteration<'a, O, P, F> {
     pub run: &'a mut Run,
     pub settings: &'a Settings,
     pub report: Report,
+    /// The run's calls when argmin last had its turn.
+    pub first_call: u64,
 }
 
 impl<'a, O, P, F> Iteration<'a, O, P, F>
@@ -43,6 +46,7 @@ where
     ) -> Self {
         let report = Report::default();
         Self {
+            first_call: objective.calls,
             objective,
             state,
             run,
@@ -106,7 +110,7 @@ where
             state::stay(self.state);
             let last = self.run.secant;
             self.run.secant = Secant::of_norms(last.point_norm, last.gradient_norm);
-            return self.test(rule, false);
+            return self.test(rule, Arrival::NoStep);
         };
         match self.arrive(point, trial.cost, trial.gradient)? {
             Some((point, cost, gradient)) => state::move_to(self.state, point, cost, gradient),
@@ -115,7 +119,7 @@ where
                 return self.gradient_not_finite().map(Some);
             }
         }
-        self.test(rule, true)
+        self.test(rule, Arrival::Step)
     }
 
     /// Searches the curve that ends in `step`, and leaves the accepted point in `point`.

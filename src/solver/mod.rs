@@ -8,6 +8,7 @@ mod protocol;
 pub(crate) mod run;
 mod standard_errors;
 mod state;
+pub(crate) mod suspension;
 
 use std::marker::PhantomData;
 

@@ -74,6 +74,7 @@ enum Stage {
     Test,
     /// Not even that: the budget has cut the first gradient short.
     End,
+    /// Take a step, or go on with a suspended examination.
     Step,
 }
 
@@ -137,7 +138,7 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
                 return Ok(Stage::Step);
             }
             // A run that has ended gets a new budget, and new patience.
-            (run.calls, run.first_iteration) = (objective.calls, state.iter);
+            (run.calls, run.first_iteration) = (objective.calls, run.index(state));
             run.monitor.renew(
                 run.costs.lowest,
                 run.dimension,
@@ -190,21 +191,30 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
         objective.budget =
             (settings.tolerances).max_evaluations(run.dimension, price, has_max_iters(state));
         objective.axes = std::mem::take(&mut run.axes);
-        if let Some(axes) = objective.differenced() {
+        if let Some(axes) = objective.differenced()
+            && run.suspension.is_none()
+        {
             run.scaling = axes.scaling();
             run.costs.allow_for::<F>(axes.noise);
         }
 
         let mut iteration = Iteration::new(objective, state, run, settings);
         let stop = match stage {
-            Stage::Test => iteration.test_start(&mut self.rule)?,
+            Stage::Test => {
+                // The start's own cost and gradient belong to this turn.
+                iteration.first_call = 0;
+                iteration.test_start(&mut self.rule)?
+            }
             Stage::End => {
                 iteration.objective.is_cut_short = true;
                 iteration.report.is_gradient_unfinished = true;
                 iteration.state.prev_grad = None;
                 None
             }
-            Stage::Step => iteration.advance(&mut self.rule, &self.family)?,
+            Stage::Step => match iteration.run.suspension.take() {
+                Some(suspension) => iteration.resume(*suspension, &mut self.rule)?,
+                None => iteration.advance(&mut self.rule, &self.family)?,
+            },
         };
         self.stop = iteration.conclude(stop.filter(|_| !iteration.objective.is_cut_short))?;
         let mut kv = iteration.keys(matches!(stage, Stage::Step))?;

@@ -4,6 +4,7 @@ use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use super::Settings;
 use super::state::{self, State, current};
+use super::suspension::Suspension;
 use crate::differences::Axes;
 use crate::error::invalid;
 use crate::objective::Objective;
@@ -24,8 +25,12 @@ const MAX_WILD_STEP: f64 = 4.0;
 pub(crate) struct Run {
     pub dimension: usize,
     pub calls: u64,
-    /// argmin's count of iterations when the budget began.
+    /// The [`index`](Self::index) when the budget began.
     pub first_iteration: u64,
+    /// The iterations that only go on with an examination, the next one included.
+    pub continuations: u64,
+    /// The examination that the next iteration goes on with.
+    pub suspension: Option<Box<Suspension>>,
     /// The start point, where its elements can be reached.
     pub origin: Option<Vec<f64>>,
     /// A guess at the diagonal of the inverse Hessian, up to a factor.
@@ -139,6 +144,8 @@ impl Run {
             dimension: objective.dimension,
             calls: objective.calls,
             first_iteration: state.iter,
+            continuations: 0,
+            suspension: None,
             origin: objective.elements(&x),
             scaling: reads_units
                 .then(|| scaling::from_start(&x, &gradient))
@@ -183,6 +190,11 @@ impl Run {
             && (step == 0.0 || agree(step, self.secant.step_norm))
     }
 
+    /// argmin's count of iterations, less those that only went on with an examination.
+    pub(super) fn index<P, F>(&self, state: &State<P, F>) -> u64 {
+        state.iter.saturating_sub(self.continuations)
+    }
+
     /// Takes note of a step.
     pub fn update<F: ArgminFloat>(&mut self, secant: Secant, cost: f64, memory: usize) {
         self.monitor.note_step::<F>(&secant, cost, &self.costs);
@@ -223,7 +235,7 @@ impl Run {
                 false => f64::INFINITY,
             },
             dimension: self.dimension,
-            index: state.iter,
+            index: self.index(state),
             domain: objective.domain,
             backs_off: objective.backs_off,
             allowance: objective.allowance(),

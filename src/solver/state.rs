@@ -20,6 +20,14 @@ pub(super) fn has_max_iters<P, F>(state: &State<P, F>) -> bool {
     state.max_iters != u64::MAX
 }
 
+/// Keeps the next iteration from counting against `max_iters`.
+pub(super) fn grant_iteration<P, F>(state: &mut State<P, F>) {
+    // The largest count means no limit, and so the default budget.
+    if state.max_iters < u64::MAX - 1 {
+        state.max_iters += 1;
+    }
+}
+
 /// Makes a point the current one, and the current one the previous.
 pub(super) fn move_to<P, F>(state: &mut State<P, F>, param: P, cost: F, gradient: P) {
     state.prev_param = state.param.replace(param);

@@ -11,6 +11,7 @@ use crate::differences::Axes;
 use crate::rule::gradient_step::GradientStep;
 use crate::search::Costs;
 use crate::solver::run::Run;
+use crate::solver::suspension::Suspension;
 use crate::stop::{Monitor, Schedule, Start, Tolerances, Watchdog, creeping};
 use crate::vector::secant::Secant;
 
@@ -70,6 +71,13 @@ pub(super) struct Scales<'a> {
     axes: Cow<'a, Axes>,
 }
 
+/// Format 4.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Turns<'a> {
+    continuations: u64,
+    suspension: Cow<'a, Option<Box<Suspension>>>,
+}
+
 impl StoredRun {
     pub fn of(run: &Run, tolerances: Tolerances) -> Self {
         Self {
@@ -102,8 +110,10 @@ impl StoredRun {
         self,
         additions: Option<RunAdditions>,
         scales: Option<Scales>,
+        turns: Option<Turns>,
     ) -> Result<Run, Error> {
         let (level, scales) = (self.costs.level, scales.unwrap_or_default());
+        let turns = turns.unwrap_or_default();
         // With none of the decrease counted, the stop test is stricter.
         let additions = additions.unwrap_or_else(|| {
             let wait = creeping(self.length.min(MAX_COUNT as usize), 1);
@@ -116,6 +126,8 @@ impl StoredRun {
             dimension: self.length,
             calls: self.evaluations,
             first_iteration: scales.first_iteration,
+            continuations: turns.continuations,
+            suspension: turns.suspension.into_owned(),
             origin: scales.origin.into_owned(),
             scaling: scales.scaling.into_owned(),
             axes: scales.axes.into_owned(),
@@ -166,6 +178,15 @@ impl<'a> Scales<'a> {
     }
 }
 
+impl<'a> Turns<'a> {
+    pub fn of(run: &'a Run) -> Self {
+        Self {
+            continuations: run.continuations,
+            suspension: Cow::Borrowed(&run.suspension),
+        }
+    }
+}
+
 /// Whether a run could have left these values.
 fn is_sound(run: &Run) -> bool {
     let Monitor {
@@ -199,4 +220,6 @@ fn is_sound(run: &Run) -> bool {
         && sizes.iter().all(|size| size.is_finite() && *size >= 0.0)
         && run.origin.iter().chain(&run.scaling).all(fits)
         && (has_stencils || stencils.is_empty())
+        && run.continuations < MAX_COUNT
+        && (run.suspension.iter()).all(|it| has_stencils && it.progress.calls <= run.calls)
 }

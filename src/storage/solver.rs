@@ -7,7 +7,7 @@ use serde::de::value::{self, MapAccessDeserializer, UnitDeserializer};
 use serde::de::{self, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::run::{RunAdditions, Scales, StoredRun};
+use super::run::{RunAdditions, Scales, StoredRun, Turns};
 use super::stored_by;
 use super::version::Version;
 use crate::search::CurveSearch;
@@ -29,6 +29,8 @@ struct StoredSolver<'a, R, C, B> {
     additions: Option<Additions<B>>,
     /// From format 3.
     scales: Option<Scales<'a>>,
+    /// From format 4.
+    turns: Option<Turns<'a>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -73,6 +75,7 @@ fn write_solver<R, C, B, G>(solver: &CurveDescent<R, C, B, G>) -> StoredSolver<'
             per_variable: &solver.per_variable,
         }),
         scales: run.map(Scales::of),
+        turns: run.map(Turns::of),
     }
 }
 
@@ -118,7 +121,7 @@ fn read_solver<'de, R, C, B: Deserialize<'de>, G>(
     solver.settings.tolerances.default_iterations = tolerances.default_iterations;
     let run = stored
         .run
-        .map(|run| run.into_run(additions.run, stored.scales));
+        .map(|run| run.into_run(additions.run, stored.scales, stored.turns));
     (solver.run, solver.stop) = (run.transpose()?, stored.stop);
     Ok(solver)
 }
@@ -130,7 +133,7 @@ impl<'de, R: Deserialize<'de>, C: Deserialize<'de>, B: Deserialize<'de>> Deseria
     for AnyFormat<R, C, B>
 {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        const FIELDS: [&str; 8] = [
+        const FIELDS: [&str; 9] = [
             "format",
             "rule",
             "family",
@@ -139,6 +142,7 @@ impl<'de, R: Deserialize<'de>, C: Deserialize<'de>, B: Deserialize<'de>> Deseria
             "stop",
             "additions",
             "scales",
+            "turns",
         ];
         deserializer
             .deserialize_struct("CurveDescent", &FIELDS, Reader(PhantomData))
@@ -172,6 +176,7 @@ impl<'de, R: Deserialize<'de>, C: Deserialize<'de>, B: Deserialize<'de>> Visitor
             stop: next(&mut fields)?,
             additions: next_if(format.0 >= 2, &mut fields)?,
             scales: next_if(format.0 >= 3, &mut fields)?,
+            turns: next_if(format.0 >= 4, &mut fields)?,
         })
     }
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 pub(super) struct Version(pub u32);
 
 impl Version {
-    pub const LATEST: Self = Self(3);
+    pub const LATEST: Self = Self(4);
 }
 
 impl From<Version> for u32 {

@@ -3,7 +3,7 @@
 //! `data` has one folder for each format of the solver. Never rewrite its files. To add a folder:
 //!
 //! ```text
-//! STORED_FORMAT=format-3 cargo test --all-features --test stored_formats -- --ignored write_fixtures
+//! STORED_FORMAT=format-4 cargo test --all-features --test stored_formats -- --ignored write_fixtures
 //! ```
 #![cfg(feature = "serde1")]
 
@@ -246,6 +246,7 @@ cases! { file;
     finished: stays_finished(file);
     added_in_format_2: keeps_bounds_and_weights(file);
     without_gradient: keeps_its_stencils(file);
+    suspended: goes_on_with_its_examination(file);
     bare_search: bare_search_is_equal(file);
     bare_lbfgs: bare_lbfgs_keeps_its_options(file);
 }
@@ -274,6 +275,25 @@ fn keeps_its_stencils(fixture: &Fixture) -> Fallible {
         return Ok(());
     }
     on_vec(CurveDescent::lbfgs().without_gradient(), 6).converges(fixture, DOUBLE)
+}
+
+/// A later release may ask other questions than the stored examination did, and must still converge.
+fn goes_on_with_its_examination(fixture: &Fixture) -> Fallible {
+    if ["format-1", "format-2", "format-3"]
+        .iter()
+        .any(|it| fixture.is_in(it))
+    {
+        return Ok(());
+    }
+    let case = on_vec(CurveDescent::lbfgs().without_gradient(), 26);
+    Case {
+        chain: Chain::new(40),
+        ..case
+    }
+    .converges(fixture, DOUBLE)?;
+    let transcript = &fixture.json()?[0]["turns"]["suspension"]["progress"]["transcript"];
+    assert!(transcript["answers"][0].is_object());
+    Ok(())
 }
 
 fn ends_with(fixture: &Fixture, solver: CurveDescent<Lbfgs<Point>>, outcome: Outcome) -> Fallible {
