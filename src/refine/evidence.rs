@@ -23,6 +23,8 @@ pub(crate) struct Evidence {
     pub chord_steps: Option<ChordSteps>,
     /// Whether the costs have their minimum where the slopes do, once that has been tested.
     pub costs_agree: Option<bool>,
+    /// The EDM after Newton's steps on the costs' own slopes, where those have placed the minimum.
+    pub edm_by_costs: Option<f64>,
 
     /// The EDM that the user accepts.
     pub gap: Option<f64>,

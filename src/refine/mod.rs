@@ -17,10 +17,12 @@
 //! | look for a direction of recession | `recession.rs`, `tail.rs` | a ray |
 //! | look further along a level valley | `valley.rs` | a lower point |
 //! | repeat the step on the same curvatures | `chord.rs` | the EDM that is left |
+//! | if the slopes are in doubt, take them from costs | `bias.rs` | the EDM by those |
 //!
 //! All that they saw is the [`Evidence`], and `verdict.rs` alone draws a conclusion from it.
 
 mod allowance;
+mod bias;
 mod chord;
 mod curvature;
 mod descent;
@@ -37,8 +39,7 @@ pub(crate) use allowance::Allowance;
 use descent::Descent;
 pub(crate) use evidence::Evidence;
 pub(crate) use exploration::FEW_VARIABLES;
-use verdict::Objection;
-pub(crate) use verdict::{Verdict, verdict};
+pub(crate) use verdict::{Objection, Verdict, verdict};
 
 /// What a refinement knows of the run.
 #[derive(Clone, Copy)]
@@ -87,6 +88,10 @@ impl<'m, 'a> Refiner<'m, 'a> {
             let strictness = evidence.strictness();
             evidence.costs_agree = Some(sampler.cross_check(self.model, subspace, strictness));
         }
+        if verdict(&evidence).doubts_only_the_slopes() && evidence.is_regular && self.may_be_bias()
+        {
+            evidence.edm_by_costs = self.step_by_costs(&descent.exploration.subspace);
+        }
         Refinement {
             is_converging: self.is_converging(&evidence),
             point: self.model.incumbent.take(),
@@ -130,6 +135,7 @@ impl<'m, 'a> Refiner<'m, 'a> {
             recession,
             chord_steps,
             costs_agree: None,
+            edm_by_costs: None,
             gap: self.request.gap,
             is_stuck: self.request.is_stuck,
             sees_below_noise: self.model.sampler.sees_below_noise(),

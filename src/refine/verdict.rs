@@ -58,9 +58,27 @@ pub(crate) fn verdict(it: &Evidence) -> Verdict {
         (it.costs_agree.is_some(), NotCrossChecked),
         (it.costs_agree == Some(true), CostsDisagree),
     ];
-    match conditions.into_iter().find(|(holds, _)| !holds) {
+    let verdict = match conditions.into_iter().find(|(holds, _)| !holds) {
         Some((_, objection)) => Verdict::Open(objection),
         None => Verdict::Minimum { edm: chord.edm },
+    };
+    match it
+        .edm_by_costs
+        .filter(|&edm| it.gap.is_none_or(|gap| GAP_MARGIN * edm <= gap))
+    {
+        Some(edm) if verdict.doubts_only_the_slopes() => Verdict::Minimum { edm },
+        _ => verdict,
+    }
+}
+
+impl Verdict {
+    /// Whether the curvatures stand, so that other slopes could still prove a minimum.
+    pub(super) fn doubts_only_the_slopes(self) -> bool {
+        use Objection::*;
+        matches!(
+            self,
+            Self::Open(BrokenPrediction | NotLocated | CostsDisagree)
+        )
     }
 }
 

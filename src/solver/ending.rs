@@ -69,6 +69,7 @@ where
             costs: &self.run.costs,
             dimension: self.run.dimension,
             calls: self.objective.calls,
+            was_cut: self.report.t * self.report.stretch < 1.0,
             demands_progress: self.settings.policy().demands_progress,
         })
     }

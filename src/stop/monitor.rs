@@ -6,7 +6,7 @@
 //! | a fall without end (`start.rs`) | end |
 //! | no step, or only idle ones (`watchdog.rs`) | examine |
 //! | a run that creeps (`schedule.rs`) | examine |
-//! | a small gradient, or a cost that has settled | examine, if the schedule allows it |
+//! | a small gradient, or a cost or a point that has settled | examine, if the schedule allows it |
 
 use argmin::core::ArgminFloat;
 
@@ -16,7 +16,7 @@ use crate::objective::domain::Domain;
 use crate::refine::FEW_VARIABLES;
 use crate::search::Costs;
 use crate::vector::secant::Secant;
-use crate::vector::{Vector, wide};
+use crate::vector::{Vector, epsilon, wide};
 
 /// What the stop test remembers of a run.
 #[derive(Clone, Debug)]
@@ -39,6 +39,8 @@ pub(crate) struct Observation<'a, P, F> {
     pub costs: &'a Costs,
     pub dimension: usize,
     pub calls: u64,
+    /// Whether the search has shortened the step.
+    pub was_cut: bool,
     /// Whether a run that creeps is examined.
     pub demands_progress: bool,
 }
@@ -151,7 +153,11 @@ impl Monitor {
             // With few variables, Newton's steps finish sooner than the rule's from here.
             None => it.dimension <= FEW_VARIABLES && change <= it.costs.resolution::<F>(),
         };
-        has_settled || self.is_gradient_small(it)
+        // So has the point, once the search cuts a step to under half its digits. A far origin adds none.
+        let half_the_digits = || epsilon::<F>().sqrt() * it.secant.point_norm.min(1.0);
+        let is_cramped =
+            it.was_cut && it.dimension <= FEW_VARIABLES && it.secant.step_norm < half_the_digits();
+        has_settled || is_cramped || self.is_gradient_small(it)
     }
 
     /// Whether the gradient has fallen to the tolerance, or to the default aim if there is none.

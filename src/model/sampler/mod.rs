@@ -129,7 +129,7 @@ impl LocalModel<'_> {
     }
 
     /// The changes of cost over `±step`.
-    fn rises(&mut self, from: &Point, step: &Array, may_mirror: bool) -> [f64; 2] {
+    pub fn rises(&mut self, from: &Point, step: &Array, may_mirror: bool) -> [f64; 2] {
         [1.0, -1.0].map(|by| self.rise(from, step * by, may_mirror))
     }
 

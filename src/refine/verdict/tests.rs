@@ -53,6 +53,7 @@ const LONG_STEP: Change = |it| it.step_length = 10.0;
 const NEARLY_LONG_STEP: Change = |it| it.step_length = 0.5;
 const LONG_LAST_STEP: Change = |it| chord(it).is_short = false;
 const HIGHER_END: Change = |it| chord(it).is_lowest = false;
+const BY_COSTS: Change = |it| it.edm_by_costs = Some(EDM);
 const LOOSE_GAP: Change = |it| it.gap = Some(1e-6);
 const GAP_UNDER_NOISE: Change = |it| it.gap = Some(1e-18);
 
@@ -82,7 +83,9 @@ fn each_condition_alone_bars_a_minimum() {
 
 #[test]
 fn other_evidence_can_meet_a_condition() {
-    let table: [&[Change]; 11] = [
+    let table: [&[Change]; 13] = [
+        &[LARGE_PREDICTION, BY_COSTS],
+        &[|it| it.costs_agree = Some(false), BY_COSTS],
         &[NO_RISE, |it| it.has_active_bounds = true],
         &[NO_RISE, |it| it.has_fallen_to_zero = true],
         &[DRIFT, |it| it.predicted_reduction = EDM],
@@ -102,7 +105,9 @@ fn other_evidence_can_meet_a_condition() {
 
 #[test]
 fn an_excuse_has_its_limits() {
-    let table: [(&[Change], Objection); 7] = [
+    let table: [(&[Change], Objection); 9] = [
+        (&[NO_RISE, BY_COSTS], NoWall),
+        (&[|it| it.gap = Some(2.0 * EDM), BY_COSTS], NotLocated),
         (&[LARGE_PREDICTION, STUCK, LONG_STEP], BrokenPrediction),
         (
             &[LARGE_PREDICTION, STUCK, |it| it.actual_reduction = 1e-9],
