@@ -43,6 +43,11 @@ impl LocalModel<'_> {
         }
     }
 
+    /// The same as [`measure_noise`](Self::measure_noise), along a direction that moves every variable.
+    pub fn measure_noise_all_round(&mut self) {
+        self.measure_noise(&(self.x.irregular(0) * &self.size));
+    }
+
     /// Raises the noise to what shows along `direction`. Terms that cancel, as in `eˣ − 1 − x`, have
     /// far more of it than the size of the cost tells.
     pub fn measure_noise(&mut self, direction: &Array) {

@@ -39,12 +39,17 @@ impl LocalModel<'_> {
 
     /// The displacement as a scale of accuracy. A start may be any distance away, so no more of it
     /// counts than the variable is large, or 1.
-    pub fn range(&self) -> Array {
+    fn range(&self) -> Array {
         let displacement = match self.variables.start {
             Some(_) => self.displacement().abs(),
             None => self.x.abs().max(self.variables.start_size).min(1.0),
         };
         displacement.min(self.x.abs().max(1.0))
+    }
+
+    /// What the curvature here would make of that way, as a fall of the cost.
+    pub fn local_fall(&self) -> f64 {
+        self.scaled_curvature * (self.range() / &self.size).norm().powi(2)
     }
 
     /// How closely any minimum must be placed.

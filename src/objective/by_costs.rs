@@ -9,6 +9,10 @@ use crate::differences::{Axes, ExpansionPoint, Job, Scheme, Stencil, Sweep, call
 use crate::vector::storage::Indexing;
 use crate::vector::{self, Precision, Vector, wide};
 
+/// Stencils that were fitted to this many times the noise, as stale curvatures can predict, are fitted
+/// again.
+const STALE_NOISE: f64 = 900.0;
+
 impl<O, P, F> Objective<'_, O, P>
 where
     O: CostFunction<Param = P, Output = F>,
@@ -75,8 +79,12 @@ where
             for stencil in &mut stencils {
                 stencil.slope = stencil.slope.clamp(f64::MIN, f64::MAX);
             }
+            let assumed = axes.noise;
             axes.learn(&point, stencils, scheme, cost);
             self.axes = axes;
+            if need == Need::Renewal && STALE_NOISE * self.axes.noise < assumed {
+                return self.differences(x, need, sweep);
+            }
         }
         Ok(result)
     }

@@ -36,7 +36,8 @@ impl Refiner<'_, '_> {
     pub(super) fn descend(&mut self) -> Descent {
         let mut earlier_edge = None;
         loop {
-            let mut exploration = self.explore();
+            let exploration = self.explore();
+            let mut exploration = self.question_vanishing(exploration);
             exploration.plateau_edge = earlier_edge.or(exploration.plateau_edge);
             let mut descent = self.search_newton_step(exploration);
 

@@ -89,6 +89,7 @@ impl Refiner<'_, '_> {
             .max(SIGNAL_TO_NOISE * (self.model.cost - level));
         let (mut places, mut share) = (Vec::<Place>::new(), 0.0);
         let (mut last_high, mut first_level) = (0.0_f64, 1.0_f64);
+        let fall = self.fall().min(self.model.local_fall());
         for _ in 0..MAX_BISECTIONS {
             let height = self.cost_on(ray, share) - level;
             if height <= least {
@@ -97,7 +98,7 @@ impl Refiner<'_, '_> {
                 last_high = share;
                 places.extend(height.is_finite().then_some(Place { share, height }));
                 // Terms that cancel hide the rounding that the first height shows.
-                let first = places.first().map_or(0.0, |it| self.fall().min(it.height));
+                let first = places.first().map_or(0.0, |it| fall.min(it.height));
                 least = least.max(first * self.model.epsilon().powf(0.75));
             }
             share = match last_high > 0.0 {

@@ -8,17 +8,23 @@
 //!
 //! The cost tolerance is zero but in two cases. A gap that the user accepts sets it. And a cost that
 //! tends to zero has no rounding to end its fall, so it has *vanished* once it is under about `ε`
-//! times the fall that led there.
+//! times the fall that led there. At a zero of any power, Newton's step predicts at least half of the
+//! cost. Where it predicts far less, the cost has a floor, and is only small beside a huge first one.
 
+use super::exploration::Exploration;
 use super::{Refiner, Request};
 use crate::differences::SIGNAL_TO_NOISE;
-use crate::model::{LocalModel, Point};
+use crate::model::{LocalModel, Point, Subspace};
 
 /// A prediction may be wrong by this factor on a model that is good enough.
 pub(super) const PREDICTION_MARGIN: f64 = 30.0;
 /// A cost in this many variables has vanished at one rounding of the fall. Fewer can be placed far
 /// below that, and more would take too long, so the level goes as the square of their number.
 const VARIABLES_AT_ONE_ROUNDING: f64 = 30.0;
+/// A cost has a floor if it is this many times the predicted reduction.
+const FLOOR: f64 = 5.0;
+/// That is tested in up to this many variables. More would take too long to explore in full.
+const MAX_VARIABLES_FOR_FLOOR: usize = 64;
 
 pub(super) fn cost_tolerance(model: &LocalModel, request: &Request) -> f64 {
     if let Some(gap) = request.gap {
@@ -26,8 +32,7 @@ pub(super) fn cost_tolerance(model: &LocalModel, request: &Request) -> f64 {
         return gap / (PREDICTION_MARGIN * SIGNAL_TO_NOISE);
     }
     // The fall counts both as it was, and as the curvature here has it.
-    let local_fall = model.scaled_curvature * (model.range() / &model.size).norm().powi(2);
-    let fall = local_fall.min(request.start_cost - model.cost);
+    let fall = model.local_fall().min(request.start_cost - model.cost);
     let roundings = (model.variables.dimension as f64 / VARIABLES_AT_ONE_ROUNDING).powi(2);
     // A significant change must keep three quarters of the digits.
     let roundings = roundings.min(model.precision().quarter_digits() / SIGNAL_TO_NOISE);
@@ -40,6 +45,36 @@ pub(super) fn cost_tolerance(model: &LocalModel, request: &Request) -> f64 {
 }
 
 impl Refiner<'_, '_> {
+    /// If a cost that has vanished seems to have a floor, explores again without that excuse. The
+    /// excuse is gone for good if the floor then shows in every direction.
+    pub(super) fn question_vanishing(&mut self, exploration: Exploration) -> Exploration {
+        let has_vanished = self.cost_tolerance > 0.0 && self.request.gap.is_none();
+        let is_small = self.model.variables.dimension <= MAX_VARIABLES_FOR_FLOOR;
+        if !(has_vanished && is_small && self.find_floor(&exploration.subspace)) {
+            return exploration;
+        }
+        drop(exploration);
+        let excuse = std::mem::take(&mut self.cost_tolerance);
+        let exploration = self.explore();
+        let is_whole = exploration.subspace.dimension() >= self.model.free_count();
+        if !(is_whole && self.find_floor(&exploration.subspace)) {
+            self.cost_tolerance = excuse;
+        }
+        exploration
+    }
+
+    /// Tests whether Newton's step would leave most of the cost, and that is more than noise.
+    fn find_floor(&mut self, subspace: &Subspace) -> bool {
+        let model = &mut *self.model;
+        let step = model.newton_step(subspace, &model.x, &subspace.slopes());
+        let left = model.cost - FLOOR * step.predicted_reduction;
+        if subspace.curved.is_empty() || left <= model.least_signal() {
+            return false;
+        }
+        model.measure_noise_all_round();
+        left > model.least_signal()
+    }
+
     pub(super) fn negligible(&self) -> f64 {
         self.cost_tolerance.max(self.model.noise)
     }

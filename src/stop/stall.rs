@@ -71,7 +71,7 @@ impl Cause {
 
 /// What keeps a smooth cost from falling further.
 pub(super) fn find_limit(model: &mut LocalModel) -> Cause {
-    model.measure_noise(&(model.x.irregular(0) * &model.size));
+    model.measure_noise_all_round();
     match model.noise > NOISY * model.rounding_of_residuals() {
         true => Cause::Noise(model.noise),
         false => Cause::Rounding,
