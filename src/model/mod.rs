@@ -128,7 +128,8 @@ impl<'a> LocalModel<'a> {
     /// Takes the cost at `x`, which becomes the incumbent if it is clearly the lowest.
     pub fn cost_at(&mut self, x: Array) -> f64 {
         let cost = self.oracle.cost(&x);
-        if self.is_below(cost, self.lowest_cost()) {
+        if self.is_below(cost, self.lowest_cost()) && cost < self.cost - self.rounding_on_way_to(&x)
+        {
             self.incumbent = Some(Point { x, cost });
         }
         cost

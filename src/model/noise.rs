@@ -34,6 +34,18 @@ impl LocalModel<'_> {
         self.rounding() + self.epsilon() * self.cost.abs().sqrt() * self.stiffness.sqrt()
     }
 
+    /// What rounding may add to a change of cost on the way to `x`. A gradient is a sum of terms that
+    /// cancel at a minimum, and in a sum of squares they are as large as `√(cost·curvature)`. Along a
+    /// level valley their rounding looks like a slope, and leads to where costs are as badly rounded.
+    /// Slopes from costs lead nowhere that the costs do not.
+    pub(super) fn rounding_on_way_to(&self, x: &Array) -> f64 {
+        if !self.sampler.sees_below_noise() {
+            return 0.0;
+        }
+        let terms = self.cost.max(0.0).sqrt() * self.scaled_curvature.sqrt();
+        self.epsilon() * terms * (x - &self.x).length_in(&self.size)
+    }
+
     /// The rounding of `x` is only a guess at the noise, which the run's own `fall` can refute.
     pub fn limit_noise(&mut self, fall: f64) {
         if fall > 0.0 {

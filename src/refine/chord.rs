@@ -14,8 +14,27 @@ use crate::vector::array::Array;
 const CONTRACTION: f64 = 5.0;
 /// but no more than this many.
 const MAX_STEPS: usize = 16;
+/// A barrier is looked for at these shares of the way. The wall of this basin is the nearest.
+const BARRIER_SHARES: [f64; 3] = [0.25, 0.05, 0.01];
 
 impl Refiner<'_, '_> {
+    /// A claim is about this minimum. So a lower point has no part in it if a barrier lies between.
+    pub(super) fn forget_other_basin(&mut self) {
+        let (significant, model) = (self.significant(), &mut *self.model);
+        let lower = (model.incumbent.as_ref()).filter(|_| model.actual_reduction() > significant);
+        let Some(way) = lower
+            .map(|it| &it.x - &model.x)
+            .filter(|way| !model.is_short(way))
+        else {
+            return;
+        };
+        let is_high =
+            |share| model.oracle.cost(&model.along(share, &way)) > model.cost + significant;
+        if BARRIER_SHARES.into_iter().any(is_high) {
+            model.incumbent = None;
+        }
+    }
+
     /// Takes the steps, of which the first has a `predicted` reduction. Their end becomes the
     /// incumbent, unless its cost is higher by more than noise.
     pub(super) fn take_chord_steps(&mut self, subspace: &Subspace, predicted: f64) -> ChordSteps {

@@ -117,6 +117,7 @@ impl<'m, 'a> Refiner<'m, 'a> {
             match self.search_valley(&exploration.subspace) {
                 Some(lower) => self.model.incumbent = Some(lower),
                 None => {
+                    self.forget_other_basin();
                     let predicted = descent.predicted_reduction;
                     chord_steps = Some(self.take_chord_steps(&exploration.subspace, predicted));
                 }
