@@ -41,10 +41,14 @@ impl LocalModel<'_> {
         step.abs() / clearance.max(&self.size * self.epsilon().powi(2))
     }
 
+    /// The mask of the variables that meet no bound along `ray`.
+    pub fn unbounded_variables(&self, ray: &Array) -> Array {
+        (self.region.clearance(&self.x, ray)).exceeds(self.precision().huge())
+    }
+
     /// Whether `ray` meets no bound, leaving aside the variables that it barely moves.
     pub fn is_open(&self, ray: &Array) -> bool {
-        let clearance = self.region.clearance(&self.x, ray);
-        let is_bounded = clearance.exceeds(self.precision().huge()).not();
+        let is_bounded = self.unbounded_variables(ray).not();
         let shares = ray / self.trust_radius();
         (&shares * is_bounded).max_norm() <= shares.max_norm() / BARELY_MOVED
     }

@@ -17,12 +17,20 @@ use crate::vector::array::Array;
 const SIZE_TOLERANCE: f64 = 5.0;
 /// Bounds the rounds of growth, which together span more than all the digits.
 const MAX_ROUNDS: usize = 16;
+/// A probe over fewer roundings of its variable than this can show no curvature.
+const UNRESOLVED_ROUNDINGS: f64 = 8.0;
 
 impl LocalModel<'_> {
     /// Sets the sizes, the active set and the noise. Fails if even the shortest probe finds no slope.
     pub fn measure_sizes(&mut self) -> Option<()> {
         self.sampler.measure_sizes(self)?;
         self.noise.is_finite().then_some(())
+    }
+
+    /// Whether a free variable's size is lost in its own rounding.
+    pub fn has_unresolved_variable(&self) -> bool {
+        let rounding = self.x.abs() * (UNRESOLVED_ROUNDINGS * self.epsilon());
+        rounding.exceeds(&self.size).dot(&self.free()) > 0.0
     }
 
     /// Makes the last update, given each slope's `change` over its size. A variable is insensitive if

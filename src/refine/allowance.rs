@@ -10,6 +10,15 @@ const PATIENCE_RANGE: [u64; 2] = [100, 600];
 const GRADIENTS_PER_OPTIONAL_DIRECTION: u64 = 32;
 /// and at least this many.
 const MIN_OPTIONAL_DIRECTIONS: u64 = 6;
+/// A run is creeping once it has made the calls of this many gradients,
+const CREEPING: u64 = 100;
+/// and of this many more for each variable.
+const CREEPING_PER_VARIABLE: u64 = 10;
+
+/// The calls after which a run is creeping, if a gradient takes `price` of them.
+pub(crate) fn creeping(dimension: usize, price: u64) -> u64 {
+    (CREEPING + CREEPING_PER_VARIABLE * dimension as u64).saturating_mul(price)
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Allowance {

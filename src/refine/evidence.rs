@@ -78,6 +78,8 @@ impl Findings {
 pub(crate) enum Anomaly {
     /// Not even the shortest probe of a direction was finite.
     NoResponse,
+    /// The cost changes within the rounding of a variable, as beside a pole.
+    Unresolved,
     /// A slope went on without any curvature: the cost falls for ever, or up to a wall.
     SteadySlope,
     /// The slope jumped.

@@ -15,7 +15,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::Refiner;
 use super::curvature::Shape;
-use super::evidence::Findings;
+use super::evidence::{Anomaly, Findings};
 use super::tolerance::PREDICTION_MARGIN;
 use crate::model::Subspace;
 use crate::vector::array::Array;
@@ -81,10 +81,14 @@ struct Recurrence {
 impl Refiner<'_, '_> {
     pub(super) fn explore(&mut self) -> Exploration {
         let (free, calls) = (self.model.free_count(), self.request.allowance.calls);
-        match self.model.sampler.prefers_axes(free, calls) {
+        let mut it = match self.model.sampler.prefers_axes(free, calls) {
             true => self.explore_axes(),
             false => self.explore_by_conjugate_gradients(free),
+        };
+        if !it.is_regular() && self.model.has_unresolved_variable() {
+            it.findings.anomaly.get_or_insert(Anomaly::Unresolved);
         }
+        it
     }
 
     /// One direction for each free variable, which leaves nothing unexplained.

@@ -14,6 +14,7 @@
 //! |---|---|---|
 //! | choose directions, and measure each | `exploration.rs`, `curvature.rs` | a subspace |
 //! | search along Newton's step | `descent.rs` | its predicted reduction |
+//! | follow a curved valley, if the run creeps | `continuation.rs` | a ray |
 //! | look for a direction of recession | `recession.rs`, `tail.rs` | a ray |
 //! | look further along a level valley | `valley.rs` | a lower point |
 //! | repeat the step on the same curvatures | `chord.rs` | the EDM that is left |
@@ -24,6 +25,7 @@
 mod allowance;
 mod bias;
 mod chord;
+mod continuation;
 mod curvature;
 mod descent;
 mod evidence;
@@ -35,7 +37,7 @@ mod valley;
 mod verdict;
 
 use crate::model::{LocalModel, Point};
-pub(crate) use allowance::Allowance;
+pub(crate) use allowance::{Allowance, creeping};
 use descent::Descent;
 pub(crate) use evidence::Evidence;
 pub(crate) use exploration::FEW_VARIABLES;
@@ -103,8 +105,8 @@ impl<'m, 'a> Refiner<'m, 'a> {
         let exploration = &mut descent.exploration;
         let (is_regular, mut findings) = (exploration.is_regular(), exploration.findings);
 
-        let mut recession = None;
-        if !self.has_found_more() {
+        let mut recession = self.follow_curved_valley(&mut exploration.subspace);
+        if recession.is_none() && !self.has_found_more() {
             let edge = exploration.plateau_edge.take();
             let search = self.find_recession(exploration, edge);
             (recession, findings) = (search.recession, findings.and(search.findings));

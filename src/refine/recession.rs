@@ -18,7 +18,7 @@ const LOOKS_AHEAD: [f64; 2] = [1.0, 5.0];
 /// A variable within this many sizes of zero cannot be told from it.
 const SIZES_FROM_ZERO: f64 = 30.0;
 /// An insensitive variable may be felt once it is larger by this many times itself.
-const FAR_LARGER: f64 = 30.0;
+const FAR_LARGER: f64 = 900.0;
 /// So many of those are tried one by one,
 const MAX_LONE_VARIABLES: usize = 12;
 /// among at most so many variables, for each ray takes the memory of a point.
@@ -50,13 +50,16 @@ impl Refiner<'_, '_> {
             .or_else(|| self.try_edges(exploration, plateau_edge, &mut findings));
         // A lower point on the way overrules the ray.
         let ray = ray.filter(|_| self.model.actual_reduction() <= self.significant());
-        let recession = ray.map(|ray| Recession {
-            variable: (ray / self.model.trust_radius()).argmax(),
-        });
+        let recession = ray.map(|ray| self.recession_along(ray));
         RecessionSearch {
             recession,
             findings,
         }
+    }
+
+    pub(super) fn recession_along(&self, ray: Array) -> Recession {
+        let variable = (ray / self.model.trust_radius()).argmax();
+        Recession { variable }
     }
 
     fn try_travelled_rays(
@@ -74,6 +77,8 @@ impl Refiner<'_, '_> {
         let mut last = Array::Uniform(0.0);
         for ray in rays {
             let ray = ray(self, exploration, self.model.displacement());
+            // A variable that heads for a bound stops there, and the others go on without it.
+            let ray = self.model.unbounded_variables(&ray) * ray;
             if ray.max_norm() > 0.0 && (&ray - &last).max_norm() > 0.0 {
                 if self.try_ray(&ray, Provenance::Travelled, exploration, findings) {
                     return Some(ray);
@@ -147,6 +152,10 @@ impl Refiner<'_, '_> {
         let slight = self.fall().max(0.0) * self.model.epsilon().sqrt();
         for ahead in LOOKS_AHEAD {
             let rise = self.cost_on(ray, 1.0 + ahead) - level;
+            // A cost that overflows ahead has not been seen to rise.
+            if rise.is_nan() {
+                return Some((level, false));
+            }
             is_level &= rise <= self.model.least_signal();
             if !(is_level || rise <= slight * (ahead * ahead)) {
                 return None;

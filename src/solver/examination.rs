@@ -9,9 +9,9 @@ use super::state::{self, current};
 use super::suspension::{Arrival, Progress, Suspension};
 use crate::model::{LocalModel, OracleAdapter, Transcript, Variables};
 use crate::objective::Turn;
-use crate::refine::Allowance;
+use crate::refine::{Allowance, creeping};
 use crate::rule::Preconditioning;
-use crate::stop::{self, Decision, Examination, Outcome, Stop};
+use crate::stop::{Decision, Examination, Outcome, Stop};
 use crate::vector::secant::Secant;
 use crate::vector::{self, Vector};
 
@@ -65,7 +65,7 @@ where
                 .then(|| Stop::new(Outcome::Stalled, format_args!("no step lowers the cost"))),
         };
         let after = (self.objective.calls, self.run.costs.lowest);
-        let creeping = stop::creeping(self.run.dimension, price);
+        let creeping = creeping(self.run.dimension, price);
         (self.run.monitor.schedule).note((calls, lowest), after, creeping);
         Ok(stop)
     }

@@ -16,7 +16,7 @@ pub(crate) use examination::{Decision, Examination};
 pub(crate) use monitor::{Advice, Monitor, Observation};
 pub use outcome::Outcome;
 pub(crate) use outcome::Stop;
-pub(crate) use schedule::{Schedule, creeping};
+pub(crate) use schedule::Schedule;
 pub(crate) use start::Start;
 pub(crate) use tolerances::Tolerances;
 pub(crate) use watchdog::Watchdog;

@@ -10,10 +10,9 @@
 
 use argmin::core::ArgminFloat;
 
-use super::schedule::creeping;
 use super::{Outcome, Schedule, Start, Stop, Tolerances, Watchdog};
 use crate::objective::domain::Domain;
-use crate::refine::FEW_VARIABLES;
+use crate::refine::{FEW_VARIABLES, creeping};
 use crate::search::Costs;
 use crate::vector::secant::Secant;
 use crate::vector::{Vector, epsilon, wide};

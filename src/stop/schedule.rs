@@ -4,10 +4,6 @@
 //! before it, the `wait` for the next shrinks. If not, `wait ← 2·wait + price`, so that examinations take
 //! a falling share of the run.
 
-/// A run is creeping once it has made the calls of this many gradients,
-const CREEPING: u64 = 100;
-/// and of this many more for each variable.
-const CREEPING_PER_VARIABLE: u64 = 10;
 /// The wait shrinks by this after Newton's step has gained more for its calls than the rule did.
 const HASTE: u64 = 4;
 
@@ -69,9 +65,4 @@ impl Schedule {
         };
         (self.calls, self.cost, self.price) = (after.0, after.1, price);
     }
-}
-
-/// The calls after which a run is creeping, if a gradient takes `price` of them.
-pub(crate) fn creeping(dimension: usize, price: u64) -> u64 {
-    (CREEPING + CREEPING_PER_VARIABLE * dimension as u64).saturating_mul(price)
 }

@@ -8,11 +8,12 @@ use serde::{Deserialize, Serialize};
 
 use super::require;
 use crate::differences::Axes;
+use crate::refine::creeping;
 use crate::rule::gradient_step::GradientStep;
 use crate::search::Costs;
 use crate::solver::run::Run;
 use crate::solver::suspension::Suspension;
-use crate::stop::{Monitor, Schedule, Start, Tolerances, Watchdog, creeping};
+use crate::stop::{Monitor, Schedule, Start, Tolerances, Watchdog};
 use crate::vector::secant::Secant;
 
 /// No run counts this far, and sums of such counts cannot overflow.

@@ -1,0 +1,108 @@
+//! Follows the floor of a curved valley, where straight steps only creep.
+//!
+//! It is a continuation method (Allgower and Georg, 1990). The predictor repeats the last `stride` from
+//! floor to floor, doubled. The corrector returns to the floor by Newton's steps in the other
+//! directions. If the cost falls, and is then level for as far as the run has come, the valley recedes.
+
+use super::evidence::Recession;
+use super::{FEW_VARIABLES, Refiner, creeping};
+use crate::model::{Point, Subspace};
+use crate::vector::array::Array;
+use crate::vector::dot_and_squares;
+
+/// Newton's step only creeps if it gains less than this share of the cost.
+const CREEPING_SHARE: f64 = 1e-6;
+/// Bounds the strides, which can double from a size to any distance that matters.
+const MAX_STRIDES: usize = 64;
+/// The floor has risen if it is this many times the noise higher.
+const RISE: f64 = 5.0;
+/// A stride that fails is shortened by this,
+const SHORTENING: f64 = 5.0;
+/// at most this many times in a row.
+const MAX_SHORTENINGS: usize = 2;
+/// The secant method finds the floor in this many steps, if the stride has stayed near it.
+const MAX_CORRECTIONS: usize = 8;
+
+/// A point on the valley's floor.
+struct Foothold {
+    point: Point,
+    /// The walls' measured curvature, over what they have here.
+    softening: f64,
+}
+
+impl Refiner<'_, '_> {
+    /// Follows the softest direction of a run that creeps. That is the null one, or the last.
+    pub(super) fn follow_curved_valley(&mut self, subspace: &mut Subspace) -> Option<Recession> {
+        if !self.is_creeping(subspace) {
+            return None;
+        }
+        let way = match &subspace.null[..] {
+            [null] => self.continue_along(null.step.clone(), subspace),
+            [] => {
+                let softest = subspace.curved.pop()?;
+                let way = self.continue_along(&softest.step * -softest.slope, subspace);
+                subspace.curved.push(softest);
+                way
+            }
+            _ => None,
+        };
+        way.map(|way| self.recession_along(way))
+    }
+
+    /// Whether a long run in few variables still gains, but little.
+    fn is_creeping(&self, subspace: &Subspace) -> bool {
+        let (count, allowance) = (subspace.dimension(), self.request.allowance);
+        let reduction = self.model.actual_reduction();
+        allowance.calls > creeping(count, allowance.price)
+            && (2..=FEW_VARIABLES).contains(&count)
+            && count >= self.model.free_count()
+            && self.significant() < reduction
+            && reduction < CREEPING_SHARE * self.model.cost.abs()
+    }
+
+    /// Strides between the `walls` while the floor does not rise. Returns the level way, if it recedes.
+    fn continue_along(&mut self, mut stride: Array, walls: &Subspace) -> Option<Array> {
+        let mut from = self.correct(self.model.x.clone(), 1.0, walls)?;
+        let (first_cost, mut last_fall, mut shortenings) = (from.point.cost, from.point.clone(), 0);
+        for _ in 0..MAX_STRIDES {
+            let predicted = self.model.region.moved(&from.point.x, 1.0, &stride);
+            let to = self.correct(predicted, from.softening, walls);
+            match to.filter(|to| to.point.cost <= from.point.cost + RISE * self.model.noise) {
+                Some(to) => {
+                    (stride, from, shortenings) = ((&to.point.x - &from.point.x) * 2.0, to, 0)
+                }
+                None if shortenings == MAX_SHORTENINGS => break,
+                None => (stride, shortenings) = (stride / SHORTENING, shortenings + 1),
+            }
+            let level_way = &from.point.x - &last_fall.x;
+            if from.point.cost < last_fall.cost - self.significant() {
+                last_fall = from.point.clone();
+            } else if level_way.length_in(&self.model.trust_radius()) > 2.0 {
+                let recedes = last_fall.cost < first_cost && self.model.is_open(&level_way);
+                return recedes.then_some(level_way);
+            }
+        }
+        None
+    }
+
+    /// Takes Newton's steps down the `walls`. Each corrects the `softening` by the secant method.
+    fn correct(&mut self, mut x: Array, mut softening: f64, walls: &Subspace) -> Option<Foothold> {
+        let mut last = Vec::new();
+        for _ in 0..MAX_CORRECTIONS {
+            let slopes = self.model.slopes_at(&x, walls)?.along;
+            if !last.is_empty() {
+                let [overlap, squares] = dot_and_squares(&slopes, &last);
+                softening /= Some(1.0 - overlap / squares).filter(|&removed| removed > 0.0)?;
+            }
+            let softened: Vec<_> = slopes.iter().map(|slope| softening * slope).collect();
+            let step = self.model.newton_step(walls, &x, &softened);
+            (x, last) = (step.end, slopes);
+            if step.predicted_reduction / softening < self.model.noise {
+                let cost = self.model.cost_at(x.clone());
+                let point = Point { x, cost };
+                return Some(Foothold { point, softening });
+            }
+        }
+        None
+    }
+}
