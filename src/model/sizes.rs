@@ -33,6 +33,19 @@ impl LocalModel<'_> {
         rounding.exceeds(&self.size).dot(&self.free()) > 0.0
     }
 
+    /// The mask of the free variables that are insensitive.
+    pub fn flat_variables(&self) -> Array {
+        &self.insensitive * self.free()
+    }
+
+    /// Tests whether there are such, and taking them back to the start changes the cost by no more than
+    /// `tolerance`. Then the run has not come down to their plateau, but began on it.
+    pub fn find_idle_displacement(&mut self, tolerance: f64) -> bool {
+        let flat = self.flat_variables();
+        let back = self.along(-1.0, &(self.displacement() * &flat));
+        flat.sum() > 0.0 && (self.oracle.cost(&back) - self.cost).abs() <= tolerance
+    }
+
     /// Makes the last update, given each slope's `change` over its size. A variable is insensitive if
     /// its size is then over `usual` times a forward difference's step.
     pub(super) fn equilibrate(&mut self, change: Array, usual: f64) {

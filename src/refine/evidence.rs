@@ -19,6 +19,8 @@ pub(crate) struct Evidence {
     pub predicted_reduction: f64,
     pub actual_reduction: f64,
     pub recession: Option<Recession>,
+    /// There is a tail, and the insensitive variables have had no effect since the start.
+    pub began_on_plateau: bool,
     /// There are none if the refinement has left for a lower point.
     pub chord_steps: Option<ChordSteps>,
     /// Whether the costs have their minimum where the slopes do, once that has been tested.

@@ -39,7 +39,7 @@ mod verdict;
 use crate::model::{LocalModel, Point};
 pub(crate) use allowance::{Allowance, creeping};
 use descent::Descent;
-pub(crate) use evidence::Evidence;
+pub(crate) use evidence::{Anomaly, Evidence};
 pub(crate) use exploration::FEW_VARIABLES;
 pub(crate) use verdict::{Objection, Verdict, verdict};
 
@@ -105,17 +105,23 @@ impl<'m, 'a> Refiner<'m, 'a> {
         let exploration = &mut descent.exploration;
         let (is_regular, mut findings) = (exploration.is_regular(), exploration.findings);
 
+        let mut began_on_plateau = false;
         let mut recession = self.follow_curved_valley(&mut exploration.subspace);
         if recession.is_none() && !self.has_found_more() {
             let edge = exploration.plateau_edge.take();
             let search = self.find_recession(exploration, edge);
             (recession, findings) = (search.recession, findings.and(search.findings));
+            let significant = self.significant();
+            began_on_plateau = search.findings.anomaly.is_some()
+                && !exploration.subspace.null.is_empty()
+                && self.model.actual_reduction() <= significant
+                && self.model.find_idle_displacement(significant);
         }
 
         // A short step on curvatures that last is part of placing this minimum, not a way out of it.
         let is_final_step = is_regular && descent.step_length <= 1.0;
         let mut chord_steps = None;
-        if recession.is_none() && (is_final_step || !self.has_found_more()) {
+        if recession.is_none() && !began_on_plateau && (is_final_step || !self.has_found_more()) {
             match self.search_valley(&exploration.subspace) {
                 Some(lower) => self.model.incumbent = Some(lower),
                 None => {
@@ -136,6 +142,7 @@ impl<'m, 'a> Refiner<'m, 'a> {
             predicted_reduction: descent.predicted_reduction,
             actual_reduction: self.model.actual_reduction(),
             recession,
+            began_on_plateau,
             chord_steps,
             costs_agree: None,
             edm_by_costs: None,

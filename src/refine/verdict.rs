@@ -20,7 +20,9 @@ pub(crate) enum Verdict {
         edm: f64,
     },
     Recession(Recession),
-    /// There is no proof of either.
+    /// The run began on a plateau, whose edge lies elsewhere, and has never left it.
+    Plateau,
+    /// There is no proof of any of these.
     Open(Objection),
 }
 
@@ -43,6 +45,7 @@ pub(crate) fn verdict(it: &Evidence) -> Verdict {
     use Objection::*;
 
     let chord = match (it.recession, &it.chord_steps, it.findings.anomaly) {
+        _ if it.began_on_plateau => return Verdict::Plateau,
         (Some(recession), _, _) => return Verdict::Recession(recession),
         (_, None, _) => return Verdict::Open(LowerPoint),
         (_, _, Some(anomaly)) => return Verdict::Open(Anomaly(anomaly)),

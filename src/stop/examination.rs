@@ -4,6 +4,7 @@
 //! |---|---|
 //! | a minimum | converges, unless only a gradient tolerance may say so |
 //! | a direction of recession | is unbounded |
+//! | a plateau | has stalled |
 //! | open | goes on, unless several examinations in a row have found it no further on |
 //!
 //! In that last case it has stalled, and `stall.rs` finds the cause.
@@ -74,13 +75,14 @@ impl Examination {
         let mut stop = match verdict(&refinement.evidence) {
             Verdict::Minimum { edm } if may_converge => Some(converged(edm)),
             Verdict::Recession(recession) => Some(unbounded(recession.variable)),
+            Verdict::Plateau => Some(stall::plateau(&model).stop(has_tolerance)),
             _ if !has_stalled => None,
             Verdict::Minimum { .. } => Some(stall::find_limit(&mut model).stop(true)),
             Verdict::Open(_) if !has_sizes => Some(Cause::Edge.stop(has_tolerance)),
-            Verdict::Open(_) => {
+            Verdict::Open(objection) => {
                 let cause = stall::find_cause(&mut model);
                 is_at_limit = matches!(cause, Cause::Noise(_) | Cause::Rounding);
-                Some(cause.stop(has_tolerance))
+                Some(stall::rather_than_rounding(cause, objection, &mut model).stop(has_tolerance))
             }
         };
         // Whatever rests on a call that was refused proves nothing.

@@ -11,6 +11,7 @@
 
 use super::{Outcome, Stop};
 use crate::model::{Departure, LocalModel};
+use crate::refine::{Anomaly, Objection};
 
 /// Noise of this many times the cost's rounding is the cost's own.
 const NOISY: f64 = 900.0;
@@ -18,9 +19,11 @@ const NOISY: f64 = 900.0;
 const LENGTHENING: f64 = 30.0;
 /// at most this many times, which leads from any size to the trust radius.
 const MAX_LENGTHENINGS: usize = 32;
+/// A message names at most this many variables.
+const MAX_NAMED: usize = 12;
 
 /// Why no step lowers the cost.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub(super) enum Cause {
     /// The slopes that the gradient and the costs give along one direction.
     Disagreement([f64; 2]),
@@ -30,8 +33,12 @@ pub(super) enum Cause {
     Noise(f64),
     /// The cost or the gradient does not exist just downhill.
     Edge,
-    /// No variable changes the cost.
-    Plateau,
+    /// These variables do not change the cost. If none is named, none does.
+    Plateau(Vec<usize>),
+    /// Along some direction the cost only nears its level.
+    Tail,
+    /// The gradient is zero beside the costs' minimum.
+    Bias,
     /// The cost is smooth, but what is left of its fall is lost in rounding.
     Rounding,
 }
@@ -39,7 +46,7 @@ pub(super) enum Cause {
 impl Cause {
     /// The cause in words, and the remedy that fits a run with or without a gradient tolerance.
     pub fn stop(self, has_tolerance: bool) -> Stop {
-        let cause = match self {
+        let cause = match &self {
             Self::Disagreement([gradient, costs]) => format!(
                 "the cost and the gradient disagree. Along one direction the gradient gives a slope \
                  of {gradient:.3e}, and the costs one of {costs:.3e}"
@@ -51,14 +58,25 @@ impl Cause {
             Self::Edge => {
                 "the cost or its gradient does not exist just downhill of this point".into()
             }
-            Self::Plateau => "the cost is flat all around this point".into(),
+            Self::Plateau(variables) if variables.is_empty() => {
+                "the cost is flat all around this point".into()
+            }
+            Self::Plateau(variables) => {
+                format!("the cost is flat in the variables {variables:?}, and was so at the start")
+            }
+            Self::Tail => {
+                "the cost only nears its level in some direction, so variables may be running off"
+                    .into()
+            }
+            Self::Bias => "the cost and the gradient disagree on where the minimum lies".into(),
             Self::Rounding => "rounding hides the rest of the cost's fall".into(),
         };
         let remedy = match self {
-            Self::Disagreement(_) => "Find the faulty element with `check_gradient`",
+            Self::Disagreement(_) | Self::Bias => "Find the faulty element with `check_gradient`",
             Self::Kink => "Smooth it, or leave it to `with_bounds` or `with_l1_regularization`",
             Self::Edge => "If the minimum lies on that edge, give it to `with_bounds`",
-            Self::Plateau => "Start nearer, where the variables have an effect",
+            Self::Tail => "Add a regulariser or a bound, or try another start",
+            Self::Plateau(_) => "Start nearer, where the variables have an effect",
             _ if has_tolerance => "The tolerance asks for more than that allows, so loosen it",
             Self::Noise(_) => {
                 "The point may be good enough. If not, compute the cost more precisely"
@@ -66,6 +84,31 @@ impl Cause {
             Self::Rounding => "Centre and rescale the variables and the data",
         };
         Stop::new(Outcome::Stalled, format_args!("{cause}. {remedy}"))
+    }
+}
+
+pub(super) fn plateau(model: &LocalModel) -> Cause {
+    let flat = model.flat_variables().into_elements().unwrap_or_default();
+    Cause::Plateau(
+        (0..flat.len())
+            .filter(|&i| flat[i] > 0.0)
+            .take(MAX_NAMED)
+            .collect(),
+    )
+}
+
+/// Rounding is only what is left when no other `cause` shows, and the verdict's `objection` may name one.
+pub(super) fn rather_than_rounding(
+    cause: Cause,
+    objection: Objection,
+    model: &mut LocalModel,
+) -> Cause {
+    match objection {
+        _ if cause != Cause::Rounding => cause,
+        Objection::CostsDisagree => Cause::Bias,
+        _ if model.find_idle_displacement(model.least_signal()) => plateau(model),
+        Objection::Anomaly(Anomaly::Tail) => Cause::Tail,
+        _ => cause,
     }
 }
 
@@ -81,7 +124,7 @@ pub(super) fn find_limit(model: &mut LocalModel) -> Cause {
 pub(super) fn find_cause(model: &mut LocalModel) -> Cause {
     let scaled = &model.gradient * &model.size;
     if scaled.max_norm() == 0.0 {
-        return Cause::Plateau;
+        return Cause::Plateau(Vec::new());
     }
     let mut step = &scaled / scaled.max_norm() * &model.size * -1.0;
     let limit = find_limit(model);

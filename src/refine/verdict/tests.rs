@@ -138,6 +138,15 @@ fn a_direction_of_recession_overrules_the_rest() {
 }
 
 #[test]
+fn a_tail_that_the_run_never_came_down_is_a_plateau() {
+    let changes: [Change; 2] = [
+        |it| it.recession = Some(Recession { variable: None }),
+        |it| it.began_on_plateau = true,
+    ];
+    assert_eq!(verdict_after(&changes), Verdict::Plateau);
+}
+
+#[test]
 fn no_evidence_is_no_claim() {
     assert!(matches!(verdict(&Evidence::default()), Verdict::Open(_)));
     assert!(matches!(
