@@ -194,6 +194,19 @@ impl<'a, O, P> Objective<'a, O, P> {
         Ok(wide(cost + narrow(self.domain.penalty(x))))
     }
 
+    /// The same at a point that the run has no reason to go to, where an error counts as NaN.
+    #[cold]
+    pub fn cost_aside<F: ArgminFloat>(&mut self, x: &P) -> Result<f64, Error>
+    where
+        O: CostFunction<Param = P, Output = F>,
+        P: Vector<F>,
+    {
+        let backs_off = std::mem::replace(&mut self.backs_off, true);
+        let cost = self.smooth_cost(x);
+        self.backs_off = backs_off;
+        Ok(wide(cost?) + self.domain.penalty(x))
+    }
+
     /// The user's own cost.
     #[inline(always)]
     fn smooth_cost<F: ArgminFloat>(&mut self, x: &P) -> Result<F, Error>

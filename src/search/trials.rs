@@ -6,6 +6,7 @@ use super::{Costs, Path, Position};
 use crate::curve::CurveFamily;
 use crate::objective::{CALLS_PER_POINT, Objective};
 use crate::vector::secant::Secant;
+use crate::vector::storage::{slice, slice_mut};
 use crate::vector::{self, Vector, wide};
 
 /// The trials in a row at the origin that end a search. One is not enough: a curve may pass through it.
@@ -126,6 +127,33 @@ where
             predicted_decrease,
             gradient: None,
         })
+    }
+
+    /// The cost where the variables that the latest trial took past zero are just short of it. It is
+    /// NaN if there are none, or no elements to tell by.
+    pub fn cost_short_of_zero(&mut self) -> Result<f64, Error> {
+        let from = slice::<P, F>(self.path.curve.origin).unwrap_or_default();
+        let crosses = |to: F, from: F| to * from < F::zero();
+        let mut pairs = slice::<P, F>(self.point).into_iter().flatten().zip(from);
+        if !(pairs.any(|(&to, &from)| crosses(to, from))
+            && self.objective.allowance() > CALLS_PER_POINT)
+        {
+            return Ok(f64::NAN);
+        }
+        let mut brink = self.point.clone();
+        let pairs = slice_mut::<P, F>(&mut brink)
+            .into_iter()
+            .flatten()
+            .zip(from);
+        for (to, &from) in pairs.filter(|(to, from)| crosses(**to, **from)) {
+            *to = from * F::epsilon();
+        }
+        self.count += 1;
+        self.objective.cost_aside(&brink)
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.objective.dimension
     }
 
     /// Adds the gradient to the latest trial, and returns its secant. Differences would only repeat

@@ -52,6 +52,13 @@ const CLAMPED_THRESHOLD: f64 = 1.5;
 /// It is stretched by this, for the bounds keep it from going far.
 const CLAMPED_STRETCH: f64 = 100.0;
 
+/// A step that is stretched by more than this may jump a pole.
+const JUMPING_STRETCH: f64 = 2.0;
+/// A pole rises by this many times the cost and its predicted change.
+const POLE_HEIGHT: f64 = 30.0;
+/// Among more variables than this, some change their sign in every step, and looking would not pay.
+const MAX_VARIABLES_FOR_POLES: usize = 12;
+
 /// Where the parabola through the two costs and the slope has its minimum, as a fraction of the
 /// chord to `trial`: ∞ if it has none, NaN if the trial's cost is not finite.
 fn minimising_fraction<P>(trial: &Trial<P>) -> f64 {
@@ -105,6 +112,10 @@ where
         let resolution = costs.resolution::<F>();
         let mut trial = self.trials.evaluate(position, useless_slope)?;
 
+        if self.may_have_jumped(&trial, resolution) && self.find_pole(&trial)? {
+            (trial.cost, trial.change) = (f64::NAN, f64::NAN);
+        }
+
         // A cost that has cancelled to zero has no magnitude to show its rounding, but it ties.
         let is_hidden = trial.change.abs() <= resolution && trial.slope.abs() <= resolution;
         // The ceiling keeps a wrong gradient from creeping uphill for ever.
@@ -122,6 +133,22 @@ where
             }
         }
         Ok(trial)
+    }
+
+    /// Whether a lower trial may lie in another basin: it was stretched, or shows no sign of a minimum
+    /// on the way.
+    #[inline(always)]
+    fn may_have_jumped(&self, trial: &Trial<P>, resolution: f64) -> bool {
+        let is_stretched = trial.position.stretch > JUMPING_STRETCH;
+        let convex_change = if is_stretched { 0.0 } else { 0.5 * trial.slope };
+        self.trials.dimension() <= MAX_VARIABLES_FOR_POLES
+            && trial.change < convex_change - resolution
+    }
+
+    /// Looks for a pole on the way to `trial`. A model's poles lie where a variable is zero.
+    fn find_pole(&mut self, trial: &Trial<P>) -> Result<bool, Error> {
+        let cost = self.trials.costs.current;
+        Ok(self.trials.cost_short_of_zero()? - cost > POLE_HEIGHT * (cost.abs() - trial.slope))
     }
 
     /// Armijo's test. It is strict, or it would pass for ever once the cost stops changing.

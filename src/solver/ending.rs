@@ -87,7 +87,20 @@ where
                 self.follow_examination(self.new_examination(arrival, is_stuck), rule)
             }
             Advice::End(stop) => self.unless_saddle(stop, rule, arrival),
+            Advice::SuspectPole(stop) => self.confirm_pole(stop),
         }
+    }
+
+    /// Keeps the `stop` for a pole, unless the cost rises again or the budget has no call to tell by.
+    #[cold]
+    pub fn confirm_pole(&mut self, stop: Stop) -> Result<Option<Stop>, Error> {
+        if self.objective.allowance() == 0 {
+            return Ok(None);
+        }
+        let (start, x) = (&self.run.monitor.start, current(self.state)?.0);
+        let deeper = start.deeper_into_pole(x, self.objective.domain);
+        let rises = self.objective.cost_aside(&deeper)? > self.run.costs.current;
+        Ok((!rises).then_some(stop))
     }
 
     #[cold]

@@ -11,7 +11,7 @@ use crate::model::{LocalModel, OracleAdapter, Transcript, Variables};
 use crate::objective::Turn;
 use crate::refine::{Allowance, creeping};
 use crate::rule::Preconditioning;
-use crate::stop::{Decision, Examination, Outcome, Stop};
+use crate::stop::{Advice, Decision, Examination, Outcome, Stop};
 use crate::vector::secant::Secant;
 use crate::vector::{self, Vector};
 
@@ -130,7 +130,11 @@ where
             }
             let (monitor, observation) = (&self.run.monitor, self.observation()?);
             let stop = monitor.test_gradient(&observation).or(decision.stop);
-            let stop = stop.or_else(|| monitor.test_fall(&observation));
+            let stop = match (stop, monitor.test_fall(&observation)) {
+                (Some(stop), _) | (None, Some(Advice::End(stop))) => Some(stop),
+                (None, Some(Advice::SuspectPole(stop))) => self.confirm_pole(stop)?,
+                (None, _) => None,
+            };
             let is_patient = examination.allowance.is_patient(self.objective.calls);
             if stop.is_some() || !(decision.is_converging && is_patient) {
                 return Ok(Continue(stop));

@@ -51,6 +51,8 @@ pub(crate) enum Advice {
         is_stuck: bool,
     },
     End(Stop),
+    /// End, unless the cost rises [deeper into the pole](Start::deeper_into_pole).
+    SuspectPole(Stop),
 }
 
 impl Monitor {
@@ -98,8 +100,8 @@ impl Monitor {
         if let Some(stop) = self.test_gradient(it) {
             return Advice::End(stop);
         }
-        if has_moved && let Some(stop) = self.test_fall(it) {
-            return Advice::End(stop);
+        if has_moved && let Some(advice) = self.test_fall(it) {
+            return advice;
         }
         let is_stuck = !has_moved || self.watchdog.has_given_up();
         match is_stuck || self.is_creeping(it) || self.may_have_converged(it) {
@@ -121,7 +123,10 @@ impl Monitor {
     }
 
     #[inline(always)]
-    pub fn test_fall<P: Vector<F>, F: ArgminFloat>(&self, it: &Observation<P, F>) -> Option<Stop> {
+    pub fn test_fall<P: Vector<F>, F: ArgminFloat>(
+        &self,
+        it: &Observation<P, F>,
+    ) -> Option<Advice> {
         self.start.test_fall(
             (it.secant, self.watchdog.lowest_gradient),
             [it.previous_cost, it.cost].map(wide),

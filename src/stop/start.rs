@@ -7,8 +7,9 @@
 
 use argmin::core::ArgminFloat;
 
-use super::{Outcome, Stop};
+use super::{Advice, Outcome, Stop};
 use crate::objective::domain::Domain;
+use crate::vector::array::Array;
 use crate::vector::secant::Secant;
 use crate::vector::{self, Vector, epsilon, wide};
 
@@ -50,7 +51,7 @@ impl Start {
         (secant, lowest_gradient): (&Secant, f64),
         [before, after]: [f64; 2],
         (domain, [x0, x]): (&Domain<P>, [&P; 2]),
-    ) -> Option<Stop> {
+    ) -> Option<Advice> {
         let (step, longest) = (secant.step_norm, RUNAWAY * self.size.max(1.0));
         let deepest = -wide(F::max_value()).powf(RUNAWAY_COST_EXPONENT);
         if after < before && (step > longest || after < deepest) {
@@ -60,7 +61,7 @@ impl Start {
                 "a step of length {step:.2e} (limit {longest:.2e}) lowered it to {after:.2e} \
                  (limit {deepest:.2e})"
             );
-            return is_open.then(|| Stop::new(Outcome::Unbounded, measured));
+            return is_open.then(|| Advice::End(Stop::new(Outcome::Unbounded, measured)));
         }
         // Bounds can make the first projected gradient tiny beside every true one.
         let is_pole = secant.gradient_norm > RUNAWAY * self.gradient.max(lowest_gradient)
@@ -70,8 +71,19 @@ impl Start {
             let measured = format_args!(
                 "it falls into a pole, where a step of {step:.2e} lowered it to {after:.2e}"
             );
-            Stop::new(Outcome::Unbounded, measured)
+            Advice::SuspectPole(Stop::new(Outcome::Unbounded, measured))
         })
+    }
+
+    /// A minimum far below the start's scale looks like a pole at `x`. Only the cost at this point can
+    /// tell, which has the variables that are closing in on zero far nearer to it.
+    #[cold]
+    pub fn deeper_into_pole<P: Vector<F>, F: ArgminFloat>(&self, x: &P, domain: &Domain<P>) -> P {
+        let (array, depth) = (Array::of(x), wide(F::min_positive_value()).cbrt());
+        let is_far = array.abs().exceeds(epsilon::<F>().sqrt() * self.size);
+        let mut deeper = (array * is_far.max(depth)).to_vector(x).into_owned();
+        domain.clamp(&mut deeper);
+        deeper
     }
 }
 
