@@ -43,10 +43,11 @@ pub(crate) fn estimate(
         .gradient
         .elements()
         .is_some_and(|it| it.len() == x.len());
-    let has_sizes = has_slopes && model.measure_sizes().is_some();
-    let on_face =
-        |model: LocalModel, free: &[usize]| estimate_free(model, (x, free), kind, [misfit, fall]);
-    match has_sizes.then(|| model.on_face(on_face)).flatten() {
+    let estimate = (has_slopes && model.measure_sizes().is_some()).then(|| {
+        model.activate_bounds();
+        model.on_face(|model, free| estimate_free(model, (x, free), kind, [misfit, fall]))
+    });
+    match estimate.flatten() {
         Some(result) => result,
         None => {
             refuse! {"the cost or its gradient is not finite beside the best point. If that is on \
@@ -89,12 +90,15 @@ fn estimate_free(
         with `check_gradient`, or solve `without_gradient`"}
     };
     let slopes: Vec<_> = survey.columns.iter().map(|column| column.slope).collect();
-    let twice_edm: f64 = survey
-        .factor
-        .substitute(&slopes)
-        .iter()
-        .map(|slope| slope * slope)
-        .sum();
+    let slopes = survey.factor.substitute(&slopes);
+    let twice_edm: f64 = slopes.iter().map(|slope| slope * slope).sum();
+    // What a short step would take away is no residual of the data, but the run's own error.
+    if sensitivity * twice_edm > 0.5
+        && model.is_short(&survey.factor.subspace.unbounded_step(&slopes))
+    {
+        refuse! {"the fit is exact, so it does not tell the residuals' variance. If you know it, \
+        divide by it and use `CostKind::ChiSquared`"}
+    }
     let distance = (twice_edm / scale).sqrt();
     // No run comes nearer than the cost's noise lets it.
     if distance.is_nan() || (distance > NEAR && twice_edm > model.least_signal()) {

@@ -35,6 +35,16 @@ impl LocalModel<'_> {
         (self.size, self.gradient) = (&self.size * &free, free * &self.gradient);
     }
 
+    /// Adds every variable that lies on a bound, unless its slope clearly pulls it inside. That suits a
+    /// run that is over, and has left it there.
+    pub fn activate_bounds(&mut self) {
+        let region = &self.region;
+        let is_inside =
+            self.x.clone().exceeds(&region.lower) * region.upper.clone().exceeds(&self.x);
+        let pull = (self.gradient.abs() - self.multipliers()) * &self.size;
+        self.activate(is_inside.max(pull.exceeds(self.scaled_curvature)).not());
+    }
+
     /// How many times over `step` would use up each variable's clearance at `from`.
     pub fn overshoot(&self, from: &Array, step: &Array) -> Array {
         let clearance = self.region.clearance(from, step);
