@@ -5,9 +5,10 @@
 
 use super::cholesky::Cholesky;
 use super::column::HessianColumn;
+use super::roughness::BY_COSTS;
 use super::survey::{Survey, USABLE};
 use crate::differences::SIGNAL_TO_NOISE;
-use crate::model::{ByCosts, LocalModel};
+use crate::model::LocalModel;
 use crate::vector::array::Array;
 use crate::vector::dot_and_squares;
 
@@ -36,10 +37,9 @@ pub(super) fn measure_bias(model: &mut LocalModel, survey: &Survey) -> Option<f6
         curvature += shares[j] * row;
     }
     model.measure_noise(&blend);
-    let by_costs = ByCosts::default();
     let (mut has_agreed, mut has_differed) = (false, false);
     for factor in [0, 1, -1, 2, -2, -3, -4].map(|power| RESCALING.powi(power)) {
-        let seen = HessianColumn::measure(model, &by_costs, &(&blend * factor), &[]);
+        let seen = HessianColumn::measure(model, &*BY_COSTS, &(&blend * factor), &[]);
         let claim = curvature * factor * factor;
         let misses = [seen.entries[0] - claim, seen.errors[0], model.noise];
         let [gap, error, noise] = misses.map(|miss| (miss / claim).abs());

@@ -67,8 +67,10 @@ impl Covariance {
 
     /// A cautious estimate of the standard errors' relative error: 1e-6 means six digits.
     ///
-    /// It covers the measurement, which is within 1%, and how far the errors would change at the
-    /// exact minimum, which is within 10%. It does not cover a wrong model, nor a bias of the
+    /// It covers the measurement, which is within 1%, or 10% if the cost is rough. It also covers how
+    /// far the errors would change at the exact minimum, which is within 10%.
+    ///
+    /// It does not cover a wrong model, nor a bias of the
     /// gradient that is too small for the costs to show, as forward differences can have.
     pub fn accuracy(&self) -> f64 {
         self.accuracy

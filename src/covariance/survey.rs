@@ -11,6 +11,9 @@ use crate::vector::array::Array;
 
 /// The largest relative error that still gives two digits.
 pub(super) const USABLE: f64 = 0.01;
+/// A rough cost need give only one digit, and is not searched for more than three.
+const COARSE_TOLERANCE: f64 = 0.1;
+const COARSE_GOAL: f64 = 0.001;
 /// A search changes the length so often in each sense, and each time by a factor in this range.
 const STRIDES: usize = 6;
 const STRIDE: [f64; 2] = [3.0, 10.0];
@@ -57,7 +60,8 @@ pub(super) struct Survey {
     target_range: [f64; 2],
     /// An error that is not worth improving on.
     pub goal: f64,
-    /// The largest error so far.
+    /// The largest error that a step may have, and the largest so far.
+    pub tolerance: f64,
     pub worst: f64,
 }
 
@@ -81,6 +85,19 @@ impl Survey {
             target,
             target_range: [least, (HEADROOM * target).max(scale).max(model.cost.abs())],
             goal,
+            tolerance: USABLE,
+            ..Self::default()
+        }
+    }
+
+    /// A survey whose steps are from a tenth of a standard error long to a whole one.
+    pub fn coarse(model: &LocalModel, scale: f64) -> Self {
+        Self {
+            weights: vec![0.0; model.variables.dimension],
+            target: 0.1 * scale,
+            target_range: [0.01 * scale, scale],
+            goal: COARSE_GOAL,
+            tolerance: COARSE_TOLERANCE,
             ..Self::default()
         }
     }

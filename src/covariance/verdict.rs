@@ -5,6 +5,7 @@
 
 use argmin::core::{ArgminError, Error};
 
+use super::roughness::{self, Choice};
 use super::survey::{Survey, USABLE};
 use super::{CostKind, Covariance, checks};
 use crate::model::LocalModel;
@@ -83,8 +84,12 @@ fn estimate_free(
         }
     };
 
-    let mut survey = Survey::new(&mut model, scale, fall);
-    complete(&mut survey, &mut model, free)?;
+    let complete = |survey, model: &mut LocalModel| complete(survey, model, free);
+    let fine = complete(Survey::new(&mut model, scale, fall), &mut model);
+    let Choice {
+        survey,
+        is_misleading,
+    } = roughness::choose(&mut model, fine, scale, complete)?;
     let Some(bias) = checks::measure_bias(&mut model, &survey) else {
         refuse! {"the costs do not have the curvature that the gradient shows. Test the gradient \
         with `check_gradient`, or solve `without_gradient`"}
@@ -119,6 +124,10 @@ fn estimate_free(
         refuse! {"the best point is a saddle: the cost curves down along {names}. Start again from \
         a point that is moved in those"}
     }
+    if is_misleading {
+        refuse! {"the cost is rough: its curvature at the best point does not hold over a standard \
+        error. If it comes from an ODE solver or a simulation, compute it more precisely"}
+    }
     let directions = survey.factor.subspace.curved.into_iter();
     Ok(Covariance {
         names: (0..x.len()).map(|i| i.to_string()).collect(),
@@ -133,11 +142,11 @@ fn estimate_free(
 }
 
 /// Finds a step for each variable, or names all those that have none.
-fn complete(survey: &mut Survey, model: &mut LocalModel, free: &[usize]) -> Result<(), Error> {
+fn complete(mut survey: Survey, model: &mut LocalModel, free: &[usize]) -> Result<Survey, Error> {
     let mut singular = Vec::new();
     for j in 0..free.len() {
         let step = match survey.search(model, j) {
-            Ok(candidate) if candidate.error <= USABLE => {
+            Ok(candidate) if candidate.error <= survey.tolerance => {
                 survey.push(candidate, j);
                 continue;
             }
@@ -151,13 +160,13 @@ fn complete(survey: &mut Survey, model: &mut LocalModel, free: &[usize]) -> Resu
             noisy, compute it more precisely and without a large constant, or give an exact \
             gradient. Otherwise it has a kink, is flatter than a parabola, or levels off"}
         }
-        singular.extend(involved(survey, &step, j));
+        singular.extend(involved(&survey, &step, j));
     }
     if !singular.is_empty() {
         let names = names(free, singular);
         refuse! {"the fit is singular: the data do not determine {names}. {SINGULAR}"}
     }
-    Ok(())
+    Ok(survey)
 }
 
 /// Variable `j`, and those that take more than a trace of a part in its `step`.
