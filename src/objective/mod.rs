@@ -194,17 +194,19 @@ impl<'a, O, P> Objective<'a, O, P> {
         Ok(wide(cost + narrow(self.domain.penalty(x))))
     }
 
-    /// The same at a point that the run has no reason to go to, where an error counts as NaN.
+    /// The same at a point that the run has no reason to go to, in up to two calls. An error there counts
+    /// as NaN. But one that does not repeat is not the point's doing, and is passed on.
     #[cold]
     pub fn cost_aside<F: ArgminFloat>(&mut self, x: &P) -> Result<f64, Error>
     where
         O: CostFunction<Param = P, Output = F>,
         P: Vector<F>,
     {
-        let backs_off = std::mem::replace(&mut self.backs_off, true);
-        let cost = self.smooth_cost(x);
-        self.backs_off = backs_off;
-        Ok(wide(cost?) + self.domain.penalty(x))
+        match self.smooth_cost(x) {
+            Ok(cost) => Ok(wide(cost) + self.domain.penalty(x)),
+            Err(_) if self.smooth_cost(x).is_err() => Ok(f64::NAN),
+            Err(error) => Err(error),
+        }
     }
 
     /// The user's own cost.

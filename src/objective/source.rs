@@ -5,7 +5,7 @@ use std::ops::IndexMut;
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient};
 
 use super::Objective;
-use crate::differences;
+use crate::differences::in_turn;
 use crate::vector::Vector;
 use crate::vector::storage::Indexing;
 
@@ -61,9 +61,8 @@ where
     P: Vector<F> + IndexMut<usize, Output = F>,
     F: ArgminFloat,
 {
-    const SOURCE: GradientSource<O, P> = GradientSource::costs(|objective, x, need| {
-        objective.differences(x, need, differences::in_turn)
-    });
+    const SOURCE: GradientSource<O, P> =
+        GradientSource::costs(|objective, x, need| objective.differences(x, need, in_turn));
 }
 
 #[cfg(feature = "rayon")]
@@ -74,7 +73,7 @@ where
     F: ArgminFloat,
 {
     const SOURCE: GradientSource<O, P> = GradientSource::costs(|objective, x, need| {
-        objective.differences(x, need, differences::in_parallel)
+        objective.differences(x, need, crate::differences::in_parallel)
     });
 }
 

@@ -94,7 +94,7 @@ where
     /// Keeps the `stop` for a pole, unless the cost rises again or the budget has no call to tell by.
     #[cold]
     pub fn confirm_pole(&mut self, stop: Stop) -> Result<Option<Stop>, Error> {
-        if self.objective.allowance() == 0 {
+        if self.objective.allowance() < CALLS_PER_POINT {
             return Ok(None);
         }
         let (start, x) = (&self.run.monitor.start, current(self.state)?.0);
