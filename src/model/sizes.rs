@@ -27,10 +27,12 @@ impl LocalModel<'_> {
         self.noise.is_finite().then_some(())
     }
 
-    /// Whether a free variable's size is lost in its own rounding.
+    /// Whether a free variable's size is lost in its own rounding, and not just for a narrow box.
     pub fn has_unresolved_variable(&self) -> bool {
         let rounding = self.x.abs() * (UNRESOLVED_ROUNDINGS * self.epsilon());
-        rounding.exceeds(&self.size).dot(&self.free()) > 0.0
+        let width = &self.region.upper - &self.region.lower;
+        let has_room = width.exceeds(&rounding * UNRESOLVED_ROUNDINGS);
+        (rounding.exceeds(&self.size) * has_room).dot(&self.free()) > 0.0
     }
 
     /// The mask of the free variables that are insensitive.
