@@ -94,6 +94,10 @@ impl fmt::Display for Covariance {
             let place = decade(error) - if self.accuracy < 1e-3 { 2.0 } else { 1.0 };
             let decimals = |value: f64| ((decade(value.abs()) - place) as usize).min(MAX_DECIMALS);
             let show = |value: f64| match (-8.0..=0.0).contains(&place) {
+                // A value that rounds to zero has no sign.
+                true if value.abs() < 0.5 * 10_f64.powf(place) => {
+                    format!("{:.*}", -place as usize, 0.0)
+                }
                 true => format!("{value:.*}", -place as usize),
                 false => format!("{value:.*e}", decimals(value)),
             };
