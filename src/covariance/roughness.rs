@@ -14,8 +14,11 @@ use crate::model::{ByCosts, LocalModel};
 
 /// Two curvatures that differ by less than this share agree.
 const AGREEMENT: f64 = 0.05;
-/// A rise under this would make the errors too small by over 10%.
+/// A rise outside these would make the errors wrong by about 10% or more.
 const LEAST_RISE: f64 = 0.8;
+const MOST_RISE: f64 = 1.2;
+/// At twice the length, a smooth cost's rise is four times further above 1. Any is this much further.
+const SMOOTH_GROWTH: f64 = 2.0;
 /// At a quarter of the length, a smooth cost's rise is 16 times nearer to 1. Any is this much nearer.
 const SMOOTH_APPROACH: f64 = 8.0;
 /// The coarse survey takes `n²` costs, so it is made in up to this many variables.
@@ -26,7 +29,7 @@ pub(super) static BY_COSTS: LazyLock<ByCosts> = LazyLock::new(ByCosts::default);
 
 pub(super) struct Choice {
     pub survey: Survey,
-    /// The cost is rough, and the coarse survey has failed too.
+    /// The cost is rough, and the coarse survey has not got beyond its roughness.
     pub is_misleading: bool,
 }
 
@@ -50,8 +53,14 @@ pub(super) fn choose(
 
     let own = std::mem::replace(&mut model.sampler, &*BY_COSTS);
     let coarse = complete(Survey::coarse(model, scale), model);
-    let has_failed = coarse.is_err();
-    if let Ok(coarse) = coarse
+    let coarse = coarse.ok().filter(|coarse| {
+        let rises = rises(model, coarse, 0.5 * scale.sqrt());
+        rises
+            .iter()
+            .all(|rise| (rise - 1.0).abs() < coarse.tolerance)
+    });
+    let has_failed = coarse.is_none();
+    if let Some(coarse) = coarse
         && !fine.as_ref().is_ok_and(|fine| agree(fine, &coarse))
     {
         return Ok(trusted(coarse));
@@ -62,8 +71,12 @@ pub(super) fn choose(
     let is_rough = |(far, near): (&f64, f64)| {
         *far < LEAST_RISE || (near - 1.0).abs() > AGREEMENT + (far - 1.0).abs() / SMOOTH_APPROACH
     };
-    let mut near = || rises(model, &survey, 0.125 * scale.sqrt());
-    let is_misleading = has_failed && far.iter().flatten().zip(near()).any(is_rough);
+    let levels_off = |(far, farther): (&f64, f64)| {
+        *far > MOST_RISE && farther - 1.0 < SMOOTH_GROWTH * (far - 1.0)
+    };
+    let mut beside =
+        |length: f64| (far.iter().flatten()).zip(rises(model, &survey, length * scale.sqrt()));
+    let is_misleading = beside(1.0).any(levels_off) || (has_failed && beside(0.125).any(is_rough));
     Ok(Choice {
         survey,
         is_misleading,
