@@ -2,6 +2,7 @@
 
 mod active_set;
 mod calls;
+mod differenced_gradients;
 mod domain;
 mod faults;
 mod gap;

@@ -9,12 +9,15 @@ use crate::presets::{TUNED, endings};
 use crate::support::*;
 
 /// Rounding decides whether a run finds its way off a plateau. One that does not should say that
-/// the cost has levelled off, and only a few may stall instead.
+/// the cost has levelled off, or which variables were flat all along. Only a few may stall otherwise.
 #[track_caller]
-fn assert_most_converge_or_level_off(outcomes: &[Outcome]) {
-    let is_told = |outcome: &&Outcome| matches!(outcome, Outcome::Converged | Outcome::Unbounded);
-    let told = outcomes.iter().filter(is_told).count();
-    assert!(4 * told >= 3 * outcomes.len(), "{outcomes:?}");
+fn assert_most_converge_or_level_off(endings: &[(Outcome, String)]) {
+    let is_told = |(outcome, message): &&(Outcome, String)| {
+        matches!(outcome, Outcome::Converged | Outcome::Unbounded)
+            || message.contains("flat in the variables")
+    };
+    let told = endings.iter().filter(is_told).count();
+    assert!(4 * told >= 3 * endings.len(), "{endings:?}");
 }
 
 #[test]
@@ -60,7 +63,7 @@ fn a_bell_that_has_widened_into_a_constant_is_no_minimum() {
                     "from {start:?}: {}",
                     ending.message
                 );
-                outcomes.push(ending.outcome);
+                outcomes.push((ending.outcome, ending.message.clone()));
             }
         }
     }
@@ -86,7 +89,7 @@ fn a_peak_that_has_left_its_data_is_no_minimum() {
     for centre in [150.0, 200.0, 400.0, 1000.0] {
         for width in [3.0, 7.0] {
             for ending in endings(&problem, &[500.0, centre, width, 10.0]) {
-                outcomes.push(ending.outcome);
+                outcomes.push((ending.outcome, ending.message.clone()));
                 let feels_peak = (0..=100).any(|t| peak(&ending.best, f64::from(t)) > 1e-6);
                 assert!(
                     feels_peak || !ending.outcome.is_converged(),
@@ -118,7 +121,7 @@ fn a_peak_fitted_from_far_away_beside_a_baseline() {
     for centre in [-30.0, -9.0, 17.0, 19.0, 25.0, 60.0] {
         for (height, width) in [(1.0, 1.0), (8.0, 0.5)] {
             for ending in endings(&problem, &[height, centre, width, 0.0]) {
-                outcomes.push(ending.outcome);
+                outcomes.push((ending.outcome, ending.message.clone()));
                 // A dip at the edge of the data is a true local minimum. A peak that they cannot
                 // feel is not.
                 let is_felt = |x: &[f64]| {
@@ -192,7 +195,12 @@ fn no_wild_step_once_a_variable_stops_mattering() {
     );
     for start in [[1.0, 0.0], [-1.0, 0.5], [0.3, -1.5], [2.0, -1.8]] {
         for ending in endings(&problem, &start) {
-            ending.assert_is(Outcome::Unbounded);
+            // A start whose correlation is below rounding is on the plateau already.
+            if correlation(&start) < f64::EPSILON && ending.outcome == Outcome::Stalled {
+                assert!(ending.message.contains("flat in the variables [1]"));
+            } else {
+                ending.assert_is(Outcome::Unbounded);
+            }
             assert_near(&[ending.state.best_cost], &[2.5], 1e-9);
         }
     }
@@ -210,6 +218,31 @@ fn the_foot_of_a_hill_that_shows_on_one_side_is_no_minimum() {
                 ending.assert_is(Outcome::Stalled);
                 assert_near(&ending.best[..1], &[1.5], 1e-6);
             }
+        }
+    }
+}
+
+#[test]
+fn a_peak_that_never_met_its_data_is_told_with_its_flat_variables() {
+    let problem = least_squares(|p| {
+        let residual = |(t, y): (i32, f64)| {
+            let z = (f64::from(t) - p[1]) / p[2];
+            let bell = (-0.5 * z * z).exp();
+            let slope = p[0] * bell * z / p[2];
+            (p[0] * bell + p[3] - y, vec![bell, slope, slope * z, 1.0])
+        };
+        (48..)
+            .zip([1.0, 4.0, 9.0, 4.0, 1.0])
+            .map(residual)
+            .collect()
+    });
+    for start in [[10.0, 30.0, 1.0, 0.0], [1.0; 4]] {
+        let with_gradient = endings(&problem, &start).into_iter();
+        for ending in with_gradient.chain(endings_without_gradient(&problem, &start)) {
+            let message = &ending.assert_is(Outcome::Stalled).message;
+            let is_told = message.contains("flat in the variables [0, 1, 2]")
+                && message.contains("Start nearer");
+            assert!(is_told, "{message}");
         }
     }
 }
