@@ -96,9 +96,10 @@ impl<O> FiniteDifferences<O> {
     /// Forward differences: ordinarily `n + 1` costs a gradient, and up to 8 digits in `f64`.
     ///
     /// That saves costs only far from a minimum. Close to one, a component whose forward difference
-    /// drowns in rounding gets a central one as well. One that does not is biased by the curvature,
-    /// which can keep a solver from the minimum of an ill-conditioned fit. So a whole run often takes
-    /// more costs than with [`central`](Self::central), and ends less accurately.
+    /// drowns in rounding gets a central one as well. One that does not is biased by the curvature.
+    /// This crate's stop test makes up for that with a few costs, but another solver can be kept from
+    /// the minimum of an ill-conditioned fit. A whole run often takes more costs than with
+    /// [`central`](Self::central).
     pub fn forward(problem: O) -> Self {
         Self::new(problem, Formula::Forward)
     }
