@@ -448,6 +448,31 @@ fn a_free_variable_beside_its_bound_has_its_error() {
 }
 
 #[test]
+fn a_smooth_cost_that_is_no_parabola_over_its_error_keeps_its_hessian() {
+    // Each has the curvature 1 at zero.
+    let shapes: [fn(f64) -> [f64; 2]; 4] = [
+        |x| [(50.0 * x * x).ln_1p() / 100.0, x / (1.0 + 50.0 * x * x)],
+        |x| {
+            [
+                (1.0 + 100.0 * x * x).sqrt() / 100.0,
+                x / (1.0 + 100.0 * x * x).sqrt(),
+            ]
+        },
+        |x| [((5.0 * x).exp() - 5.0 * x) / 25.0, (5.0 * x).exp_m1() / 5.0],
+        |x| [-(-8.0 * x * x).exp() / 16.0, x * (-8.0 * x * x).exp()],
+    ];
+    for (shape, lower) in shapes.into_iter().flat_map(|it| [(it, -1e3), (it, -0.3)]) {
+        let mut model = Model::new(&[0.1], move |x| {
+            (7.0 + shape(x[0])[0], vec![shape(x[0])[1]])
+        });
+        model.bounds[0][0] = lower;
+        for has_gradient in [true, false] {
+            assert!(digits(&model.fit(has_gradient).0.unwrap(), &[1.0]) > 3.0);
+        }
+    }
+}
+
+#[test]
 fn a_loose_tolerance_is_enough_and_shows_in_the_accuracy() {
     let fit = plain(POISSON);
     let (model, solver) = (

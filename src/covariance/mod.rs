@@ -3,13 +3,14 @@
 //! Differences along the axes lose it on a badly scaled fit, for the inverse magnifies their errors.
 //! So the local model's sampler measures `H` between steps that are nearly conjugate, in the variables
 //! that are not active. `survey.rs` finds those steps, `column.rs` measures each, and `cholesky.rs`
-//! makes them exactly conjugate. `roughness.rs` checks their scale, and `verdict.rs` decides, with
-//! `checks.rs`, whether the result stands.
+//! makes them exactly conjugate. `roughness.rs` checks their scale, with `ladder.rs`. `verdict.rs`
+//! decides, with `checks.rs`, whether the result stands.
 
 mod checks;
 mod cholesky;
 mod column;
 mod estimate;
+mod ladder;
 mod roughness;
 mod survey;
 mod verdict;

@@ -3,24 +3,22 @@
 //! A rough cost, as from an adaptive solver, has a finer structure that misleads short steps. So along
 //! each direction `d` of one standard error, the *rise* `(f(x + t·d) − 2·f(x) + f(x − t·d)) / (t²·dᵀH·d)` is
 //! taken at `t = ½`. It is 1 for a parabola. If it is not, a coarse survey measures `H` again by costs,
-//! with steps of a tenth of a standard error to a whole one.
+//! with steps of a tenth of a standard error to a whole one. If that fails too, `ladder.rs` tells a rough
+//! cost from one that is smooth but no parabola.
 
 use std::sync::LazyLock;
 
 use argmin::core::Error;
 
+use super::ladder::Ladder;
 use super::survey::Survey;
-use crate::model::{ByCosts, LocalModel};
+use crate::model::{ByCosts, CurvedDirection, LocalModel};
 
 /// Two curvatures that differ by less than this share agree.
 const AGREEMENT: f64 = 0.05;
-/// A rise outside these would make the errors wrong by about 10% or more.
-const LEAST_RISE: f64 = 0.8;
-const MOST_RISE: f64 = 1.2;
-/// At twice the length, a smooth cost's rise is four times further above 1. Any is this much further.
-const SMOOTH_GROWTH: f64 = 2.0;
-/// At a quarter of the length, a smooth cost's rise is 16 times nearer to 1. Any is this much nearer.
-const SMOOTH_APPROACH: f64 = 8.0;
+/// A sum over noisy observations is not this many times below its scale. The errors of a cost that is,
+/// such as a mean or a fit to exact data, lead far off its parabola whether it is rough or not.
+const MAX_SCALE: f64 = 10.0;
 /// The coarse survey takes `n²` costs, so it is made in up to this many variables.
 const MAX_COARSE_VARIABLES: usize = 50;
 
@@ -68,30 +66,45 @@ pub(super) fn choose(
     model.sampler = own;
 
     let survey = fine?;
-    let is_rough = |(far, near): (&f64, f64)| {
-        *far < LEAST_RISE || (near - 1.0).abs() > AGREEMENT + (far - 1.0).abs() / SMOOTH_APPROACH
+    let is_rough = |ladder: &Ladder| {
+        ladder.levels_off() || (has_failed && (ladder.wavers() || ladder.never_settles()))
     };
-    let levels_off = |(far, farther): (&f64, f64)| {
-        *far > MOST_RISE && farther - 1.0 < SMOOTH_GROWTH * (far - 1.0)
-    };
-    let mut beside =
-        |length: f64| (far.iter().flatten()).zip(rises(model, &survey, length * scale.sqrt()));
-    let is_misleading = beside(1.0).any(levels_off) || (has_failed && beside(0.125).any(is_rough));
+    let is_misleading = ladders(model, &survey, scale).iter().any(is_rough);
     Ok(Choice {
         survey,
         is_misleading,
     })
 }
 
-/// The rise over `length` times each of the survey's directions, whose curvatures are ±1.
+/// The ladder along each direction whose standard error lies within the bounds.
+fn ladders(model: &mut LocalModel, survey: &Survey, scale: f64) -> Vec<Ladder> {
+    if scale > MAX_SCALE * model.cost.abs() {
+        return Vec::new();
+    }
+    let noise = model.noise.max(model.precision().rounding(model.cost, 0.0));
+    let mut ladders = Vec::new();
+    for direction in &survey.factor.subspace.curved {
+        let step = (&model.x * 0.0).plus(scale.sqrt(), &direction.step);
+        let fits = |by| model.overshoot(&model.x, &(&step * by)).max_norm() <= 1.0;
+        if fits(1.0) && fits(-1.0) {
+            let rise_at = |t| rise(model, direction, t * scale.sqrt());
+            ladders.push(Ladder::measure(rise_at, noise / scale));
+        }
+    }
+    ladders
+}
+
+/// The rise over `length` times each of the survey's directions.
 fn rises(model: &mut LocalModel, survey: &Survey, length: f64) -> Vec<f64> {
-    let (centre, directions) = (model.centre(), survey.factor.subspace.curved.iter());
-    let rises = directions.map(|it| {
-        let [ahead, behind] =
-            model.rises(&centre, &(&centre.x * 0.0).plus(length, &it.step), false);
-        (ahead + behind) / (length * length) * it.sign
-    });
-    rises.collect()
+    let directions = survey.factor.subspace.curved.iter();
+    directions.map(|it| rise(model, it, length)).collect()
+}
+
+/// The rise over `length` times a `direction`, whose curvature is ±1.
+fn rise(model: &mut LocalModel, direction: &CurvedDirection, length: f64) -> f64 {
+    let step = (&model.x * 0.0).plus(length, &direction.step);
+    let [ahead, behind] = model.rises(&model.centre(), &step, false);
+    (ahead + behind) / (length * length) * direction.sign
 }
 
 /// Whether two surveys give the same variances, as far as the `coarse` one can tell.
