@@ -152,8 +152,8 @@ fn a_gradient_with_a_constant_bias() {
             );
             for constant in [0.0, 1.0] {
                 for ending in endings(&biased.rescaled(1.0, 1.0, constant), &start) {
-                    // Slopes from costs can make up for a small bias, and then place the true minimum.
-                    if bias == 0.0 || (bias < 1.0 && ending.outcome.is_converged()) {
+                    // Slopes from costs can make up for a bias, and then place the true minimum.
+                    if bias == 0.0 || ending.outcome.is_converged() {
                         ending.assert_converged_to(constant, 1e-12);
                         continue;
                     }
