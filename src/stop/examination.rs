@@ -65,7 +65,10 @@ impl Examination {
             true => refiner.refine(),
             false => Refinement::default(),
         };
-        let has_stalled = self.note_progress(schedule, &model, &refinement, cost_tolerance);
+        let has_stalled = match has_sizes {
+            true => self.note_progress(schedule, &model, &refinement, cost_tolerance),
+            false => self.note_progress_on_edge(schedule, &model),
+        };
 
         let (may_converge, has_tolerance) = (
             self.tolerances.needs_confirmation(),
@@ -123,9 +126,20 @@ impl Examination {
             false => model.noise.max(model.epsilon() * cost_tolerance),
         };
         schedule.note_progress(lowest, noise.max(LEAST_PROGRESS * predicted));
+        self.has_idled(schedule) && (self.is_stuck || predicted > MISSED_PREDICTION * noise)
+    }
+
+    /// The same on the edge of the domain, where nothing could be measured. A run can creep along it for
+    /// ever, so only a fall in the first half of the cost's digits counts.
+    fn note_progress_on_edge(&self, schedule: &mut Schedule, model: &LocalModel) -> bool {
+        schedule.note_progress(model.cost, model.epsilon().sqrt() * model.cost.abs());
+        self.has_idled(schedule)
+    }
+
+    fn has_idled(&self, schedule: &Schedule) -> bool {
         match self.is_stuck {
             true => schedule.idle >= MAX_IDLE || !self.may_refine,
-            false => schedule.idle >= 2 * MAX_IDLE && predicted > MISSED_PREDICTION * noise,
+            false => schedule.idle >= 2 * MAX_IDLE,
         }
     }
 }
