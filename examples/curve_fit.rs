@@ -1,11 +1,11 @@
-//! Fits a nonlinear model to measurements, with no gradient written by hand.
+//! Fits a nonlinear model to measurements, with no derivative written by hand.
 //!
 //! The data, the start and the certified values are those of Misra1a, in NIST's Statistical
 //! Reference Datasets for nonlinear regression: D. Misra, NIST (1978), "Dental Research
 //! Monomolecular Adsorption Study". Its two parameters are almost six orders of magnitude apart.
 
-use argmin::core::{Error, Executor, State};
-use argmin_curve_search::{CostKind, CostOnly, CurveDescent, EstimateCovariance};
+use argmin::core::{Error, Executor};
+use argmin_curve_search::{CurveFit, EstimateCovariance, Residuals};
 
 const PRESSURES: [f64; 14] = [
     77.6, 114.9, 141.1, 190.8, 239.9, 289.0, 332.8, 378.4, 434.8, 477.3, 536.8, 593.1, 689.1, 760.0,
@@ -15,51 +15,33 @@ const VOLUMES: [f64; 14] = [
     81.78,
 ];
 const START: [f64; 2] = [500.0, 1e-4];
-const CERTIFIED: [(&str, f64); 3] = [
-    ("b1", 2.3894212918e2),
-    ("b2", 5.5015643181e-4),
-    ("sum of squares", 1.2455138894e-1),
-];
-/// These leave out the residuals' second derivatives, and so differ a little from the Hessian's.
+const CERTIFIED: [f64; 2] = [2.3894212918e2, 5.5015643181e-4];
 const CERTIFIED_ERRORS: [f64; 2] = [2.7070075241, 7.2668688436e-6];
 
-/// The sum of squared residuals of `volume = b1·(1 − exp(−b2·pressure))`.
-fn sum_of_squares(b: &[f64]) -> f64 {
-    let model = PRESSURES.map(|pressure| -b[0] * (-b[1] * pressure).exp_m1());
-    let residuals = model
-        .iter()
-        .zip(VOLUMES)
-        .map(|(model, volume)| model - volume);
-    residuals.map(|residual| residual * residual).sum()
-}
-
 fn main() -> Result<(), Error> {
-    let problem = CostOnly::new(|b: &Vec<f64>| Ok(sum_of_squares(b)));
-    let result = Executor::new(problem, CurveDescent::lbfgs().without_gradient())
+    // The model is `volume = b1·(1 − exp(−b2·pressure))`.
+    let problem = Residuals::new(|b: &Vec<f64>| {
+        let model = PRESSURES.map(|pressure| -b[0] * (-b[1] * pressure).exp_m1());
+        Ok(model
+            .iter()
+            .zip(VOLUMES)
+            .map(|(model, volume)| model - volume)
+            .collect())
+    });
+    let result = Executor::new(problem, CurveFit::new().without_jacobian())
         .configure(|state| state.param(START.to_vec()))
         .run()?;
-    let state = result.state();
-    println!(
-        "{} after {} costs",
-        state.get_termination_status(),
-        result.problem.counts["cost_count"]
+    let (status, calls) = (
+        &result.state.termination_status,
+        result.problem.counts["operator_count"],
     );
+    let covariance = result.covariance()?.with_names(["b1", "b2"]);
+    println!("{status} after {calls} calls\n\n{covariance}");
 
-    let b = state.get_best_param().expect("a run has a best point");
-    for ((name, certified), fitted) in
-        CERTIFIED
-            .into_iter()
-            .zip([b[0], b[1], state.get_best_cost()])
-    {
-        println!("{name:>14} = {fitted:.10e}, certified {certified:.10e}");
-        assert!((fitted / certified - 1.0).abs() < 1e-6);
+    let b = result.state.best_param.expect("a run has a best point");
+    for (j, error) in covariance.standard_errors().into_iter().enumerate() {
+        assert!((b[j] / CERTIFIED[j] - 1.0).abs() < 1e-6);
+        assert!((error / CERTIFIED_ERRORS[j] - 1.0).abs() < 1e-5);
     }
-
-    let observations = VOLUMES.len();
-    let covariance = result.covariance_for(CostKind::SumOfSquares { observations })?;
-    for (error, certified) in covariance.standard_errors().iter().zip(CERTIFIED_ERRORS) {
-        assert!((error / certified - 1.0).abs() < 0.01);
-    }
-    println!("\n{}", covariance.with_names(["b1", "b2"]));
     Ok(())
 }

@@ -31,6 +31,7 @@
 //! | to | see |
 //! |---|---|
 //! | solve a problem | [`CurveDescent`], [`Outcome`] |
+//! | fit a curve by least squares | [`CurveFit`], [`Residuals`], [`Loss`] |
 //! | choose the step | [`Lbfgs`], [`SelfTuning`], [`HeavyBall`], [`Momentum`], [`Newton`], [`NegativeCurvature`] |
 //! | bound or penalise the variables | [`CurveDescent::with_bounds`], [`CurveDescent::with_l1_regularization`] |
 //! | get the standard errors of a fit | [`EstimateCovariance`], [`Covariance`], [`CostKind`] |
@@ -44,8 +45,8 @@
 //!
 //! | feature | gives |
 //! |---|---|
-//! | `ndarray` (default) | the fast path for ndarray 0.16's `Array1` |
-//! | `nalgebra` | the fast path for nalgebra 0.34's `DVector` |
+//! | `ndarray` (default) | the fast path for ndarray 0.16's `Array1`, and `CurveFit` on it |
+//! | `nalgebra` | the fast path for nalgebra 0.34's `DVector`, and `CurveFit` on nalgebra's types |
 //! | `rayon` | `CurveDescent::in_parallel` and `FiniteDifferences::in_parallel` |
 //! | `serde1` | checkpointing, and `AtomicCheckpoint` |
 //!
@@ -60,6 +61,7 @@ mod covariance;
 mod curve;
 mod differences;
 mod error;
+mod fit;
 mod model;
 mod objective;
 mod refine;
@@ -75,10 +77,12 @@ pub use adapters::CurveLineSearch;
 #[cfg(feature = "rayon")]
 pub use adapters::ParallelDifferences;
 pub use adapters::{
-    CostAndGradient, CostOnly, FiniteDifferences, GradientCheck, GradientMismatch, check_gradient,
+    CostAndGradient, CostOnly, FiniteDifferences, GradientCheck, GradientMismatch, Residuals,
+    check_gradient,
 };
 pub use covariance::{CostKind, Covariance};
 pub use curve::{Curve, CurveFamily, Line, Parabola};
+pub use fit::{CurveFit, Loss};
 #[cfg(feature = "rayon")]
 pub use objective::InParallel;
 pub use objective::WithoutGradient;

@@ -3,8 +3,9 @@
 use std::fs;
 use std::path::Path;
 
-const ROOMS: [&str; 14] = [
+const ROOMS: [&str; 15] = [
     "storage",
+    "fit",
     "solver",
     "adapters",
     "covariance",

@@ -5,6 +5,7 @@ mod cost_only;
 mod finite_differences;
 mod gradient_check;
 mod line_search;
+mod residuals;
 
 pub use cost_and_gradient::CostAndGradient;
 pub use cost_only::CostOnly;
@@ -13,3 +14,4 @@ pub use finite_differences::FiniteDifferences;
 pub use finite_differences::ParallelDifferences;
 pub use gradient_check::{GradientCheck, GradientMismatch, check_gradient};
 pub use line_search::CurveLineSearch;
+pub use residuals::Residuals;

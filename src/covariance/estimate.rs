@@ -2,6 +2,11 @@
 
 use std::fmt;
 
+use argmin::core::{ArgminFloat, Error};
+
+use crate::error::invalid;
+use crate::vector::wide;
+
 /// The digits after the first that an `f64` has. An error of zero would ask for infinitely many.
 const MAX_DECIMALS: usize = 16;
 
@@ -28,18 +33,35 @@ pub enum CostKind {
 /// other data would have selected other variables.
 #[derive(Clone, Debug)]
 pub struct Covariance {
-    pub(super) estimates: Vec<f64>,
-    pub(super) names: Vec<String>,
+    estimates: Vec<f64>,
+    names: Vec<String>,
     /// The indices of the variables that are not held.
-    pub(super) free: Vec<usize>,
-    /// The columns `d` of a triangular factor in those variables: `H⁻¹ = Σ d·dᵀ`.
-    pub(super) factor: Vec<Vec<f64>>,
+    free: Vec<usize>,
+    /// The columns `d` of a factor in those variables: `H⁻¹ = Σ d·dᵀ`. They lack any trailing zeros.
+    factor: Vec<Vec<f64>>,
     /// The covariance over `H⁻¹`.
-    pub(super) scale: f64,
-    pub(super) accuracy: f64,
+    scale: f64,
+    accuracy: f64,
 }
 
 impl Covariance {
+    pub(crate) fn new(
+        estimates: Vec<f64>,
+        free: Vec<usize>,
+        factor: Vec<Vec<f64>>,
+        scale: f64,
+        accuracy: f64,
+    ) -> Self {
+        Self {
+            names: (0..estimates.len()).map(|i| i.to_string()).collect(),
+            estimates,
+            free,
+            factor,
+            scale,
+            accuracy,
+        }
+    }
+
     /// Each variable's standard error. That of a held one is NaN.
     pub fn standard_errors(&self) -> Vec<f64> {
         let error = |i| self.covariance(i, i).map_or(f64::NAN, f64::sqrt);
@@ -50,11 +72,49 @@ impl Covariance {
     pub fn covariance(&self, i: usize, j: usize) -> Option<f64> {
         let [i, j] = [i, j].map(|index| self.free.binary_search(&index).ok());
         let (i, j) = (i?, j?);
-        let terms = self.factor[i.max(j)..].iter().map(|d| d[i] * d[j]);
+        let terms = (self.factor.iter()).filter_map(|d| Some(d.get(i)? * d.get(j)?));
         Some(self.scale * terms.sum::<f64>())
     }
 
-    /// Their correlation, likewise.
+    /// The whole matrix, by rows. A held variable's row and column are NaN.
+    pub fn matrix(&self) -> Vec<Vec<f64>> {
+        let indices = 0..self.estimates.len();
+        let entry = |i, j| self.covariance(i, j).unwrap_or(f64::NAN);
+        let row = |i| indices.clone().map(|j| entry(i, j)).collect();
+        indices.clone().map(row).collect()
+    }
+
+    /// The standard error `√(gᵀC·g)` of a quantity that is derived from the estimates, given its
+    /// `gradient` `g` there. Held variables count as known.
+    ///
+    /// For the fitted curve at a point, `g` is the model's row of the Jacobian. Twice that error on
+    /// either side of the curve is about a 95% confidence band.
+    ///
+    /// # Errors
+    ///
+    /// The gradient does not have an element for each variable.
+    pub fn standard_error_of<'a, F: ArgminFloat>(
+        &self,
+        gradient: impl IntoIterator<Item = &'a F>,
+    ) -> Result<f64, Error> {
+        let gradient: Vec<f64> = gradient.into_iter().map(|&slope| wide(slope)).collect();
+        let (found, expected) = (gradient.len(), self.estimates.len());
+        if found != expected {
+            return Err(invalid(format!(
+                "the gradient has length {found}, but the parameter has length {expected}"
+            )));
+        }
+        // Through the factor, the variance is a sum of squares, and nothing cancels in it.
+        let along = |d: &Vec<f64>| {
+            d.iter()
+                .zip(&self.free)
+                .map(|(d, &i)| d * gradient[i])
+                .sum()
+        };
+        Ok(self.scale.sqrt() * self.factor.iter().map(along).fold(0.0, f64::hypot))
+    }
+
+    /// The correlation of variables `i` and `j`, unless one is held or does not exist.
     pub fn correlation(&self, i: usize, j: usize) -> Option<f64> {
         let errors = self.covariance(i, i)?.sqrt() * self.covariance(j, j)?.sqrt();
         Some((self.covariance(i, j)? / errors).clamp(-1.0, 1.0))

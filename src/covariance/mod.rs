@@ -11,9 +11,11 @@ mod cholesky;
 mod column;
 mod estimate;
 mod ladder;
+mod refusal;
 mod roughness;
 mod survey;
 mod verdict;
 
 pub use estimate::{CostKind, Covariance};
+pub(crate) use refusal::{names, refusal, singular};
 pub(crate) use verdict::estimate;

@@ -3,8 +3,9 @@
 //! It must be a minimum, to within `√(gᵀH⁻¹g / scale)` standard errors, where `H` is positive definite,
 //! known to two digits, and steady.
 
-use argmin::core::{ArgminError, Error};
+use argmin::core::Error;
 
+use super::refusal::{self, SINGULAR, names, refusal};
 use super::roughness::{self, Choice};
 use super::survey::{Survey, USABLE};
 use super::{CostKind, Covariance, checks};
@@ -23,14 +24,10 @@ const BLAMELESS: f64 = 0.003;
 /// A variable has only a trace of a part in a step if that is this many times less than another's.
 const TRACE: f64 = 900.0;
 
-const SINGULAR: &str = "Fix or remove a redundant variable, or add data or a prior. If the model \
-    is only close to singular, centre its features or compute it more precisely";
-
 macro_rules! refuse {
-    ($($cause:tt)*) => {{
-        let text = format!("no covariance: {}.", format_args!($($cause)*));
-        return Err(ArgminError::ConditionViolated { text }.into());
-    }};
+    ($($cause:tt)*) => {
+        return Err(refusal(format_args!($($cause)*)))
+    };
 }
 
 /// The covariance at the `model`'s point, whose cost is `misfit` without the penalty, after the run's `fall`.
@@ -114,13 +111,13 @@ fn estimate_free(
     let drifts = checks::measure_drifts(model, &survey);
     let is_unsteady = |&i: &usize| drifts[i].is_nan() || drifts[i] > MAX_DRIFT;
     if (0..count).any(|i| is_unsteady(&i)) {
-        let names = names(free, (0..count).filter(is_unsteady).collect());
+        let names = name_free(free, (0..count).filter(is_unsteady).collect());
         refuse! {"the fit is singular, or its best point is no minimum: the errors of {names} \
         change as the cost falls further. If the run had not converged, run on. {SINGULAR}"}
     }
     let directions = &survey.factor.subspace.curved;
     if let Some(j) = directions.iter().position(|it| it.sign < 0.0) {
-        let names = names(free, involved(&survey, &directions[j].step, j));
+        let names = name_free(free, involved(&survey, &directions[j].step, j));
         refuse! {"the best point is a saddle: the cost curves down along {names}. Start again from \
         a point that is moved in those"}
     }
@@ -129,16 +126,11 @@ fn estimate_free(
         error. If it comes from an ODE solver or a simulation, compute it more precisely"}
     }
     let directions = survey.factor.subspace.curved.into_iter();
-    Ok(Covariance {
-        names: (0..x.len()).map(|i| i.to_string()).collect(),
-        estimates: x,
-        free: free.to_vec(),
-        factor: directions
-            .filter_map(|it| it.step.into_elements())
-            .collect(),
-        scale,
-        accuracy: error + drifts.into_iter().fold(0.0, f64::max),
-    })
+    let factor = directions
+        .filter_map(|it| it.step.into_elements())
+        .collect();
+    let accuracy = error + drifts.into_iter().fold(0.0, f64::max);
+    Ok(Covariance::new(x, free.to_vec(), factor, scale, accuracy))
 }
 
 /// Finds a step for each variable, or names all those that have none.
@@ -155,7 +147,7 @@ fn complete(mut survey: Survey, model: &mut LocalModel, free: &[usize]) -> Resul
         };
         let mut alone = survey.afresh(BLAMELESS);
         if (alone.search(model, j)).is_ok_and(|it| it.error > alone.goal) {
-            let name = names(free, vec![j]);
+            let name = name_free(free, vec![j]);
             refuse! {"the curvature in {name} cannot be measured to two digits. If the cost is \
             noisy, compute it more precisely and without a large constant, or give an exact \
             gradient. Otherwise it has a kink, is flatter than a parabola, or levels off"}
@@ -163,8 +155,7 @@ fn complete(mut survey: Survey, model: &mut LocalModel, free: &[usize]) -> Resul
         singular.extend(involved(&survey, &step, j));
     }
     if !singular.is_empty() {
-        let names = names(free, singular);
-        refuse! {"the fit is singular: the data do not determine {names}. {SINGULAR}"}
+        refuse! {"{}", refusal::singular(singular.into_iter().map(|place| free[place]).collect())}
     }
     Ok(survey)
 }
@@ -177,10 +168,7 @@ fn involved(survey: &Survey, step: &Array, j: usize) -> Vec<usize> {
         .collect()
 }
 
-fn names(free: &[usize], mut variables: Vec<usize>) -> String {
-    variables.sort_unstable();
-    variables.dedup();
-    let names = variables.iter().map(|&i| free[i].to_string());
-    let plural = if variables.len() > 1 { "s" } else { "" };
-    format!("variable{plural} {}", names.collect::<Vec<_>>().join(", "))
+/// Names some of the `free` variables, given their `places` among those.
+fn name_free(free: &[usize], places: Vec<usize>) -> String {
+    names(places.into_iter().map(|place| free[place]).collect())
 }

@@ -6,11 +6,13 @@
 //! Saunders and Wright, 1983).
 //!
 //! A run remembers its lengths in `axes.rs`. The adapters know nothing of a run, and use `slope.rs`.
-//! Both call the problem through `job.rs`, which alone is generic.
+//! Both call the problem through `job.rs`, which alone is generic. `residuals.rs` takes the same
+//! points for a vector of residuals.
 
 mod axes;
 mod job;
 mod noise;
+mod residuals;
 mod section;
 mod slope;
 mod stencil;
@@ -20,6 +22,7 @@ pub(crate) use axes::{Axes, Scheme};
 pub(crate) use job::in_parallel;
 pub(crate) use job::{Job, Sweep, calls_of, in_turn};
 pub(crate) use noise::SIGNAL_TO_NOISE;
+pub(crate) use residuals::ResidualSection;
 pub(crate) use section::{ExpansionPoint, Section};
 pub(crate) use slope::Formula;
 use stencil::Response;

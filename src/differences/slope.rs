@@ -40,13 +40,18 @@ impl Section<'_> {
         }
     }
 
+    /// The step of a forward difference for a variable of this `size`. At the upper bound it goes back.
+    pub(super) fn forward_step(&self, size: f64) -> f64 {
+        // √ε alone is a power of two, which would make round costs that pass for coarse ones.
+        let step = (3.0 * self.precision.epsilon).sqrt() * size;
+        let has_room = self.origin + step <= self.bounds[1];
+        if has_room { step } else { -step }
+    }
+
     /// The slope from one more cost, or the central one if that keeps under a quarter of the digits.
     fn forward_slope(&mut self) -> f64 {
         let (epsilon, size) = (self.precision.epsilon, self.precision.size(self.origin));
-        // √ε alone is a power of two, which would make round costs that pass for coarse ones.
-        let step = (3.0 * epsilon).sqrt() * size;
-        let has_room = self.origin + step <= self.bounds[1];
-        let (step, slope) = self.chord(if has_room { step } else { -step });
+        let (step, slope) = self.chord(self.forward_step(size));
         let (rise, small) = ((slope * step).abs(), epsilon.powf(0.25));
         let is_short = size == self.origin.abs() || rise < small * self.cost.abs();
         match is_short && small * rise > self.rounding(rise) {

@@ -13,6 +13,7 @@ use std::borrow::Cow;
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, Problem};
 
 use crate::differences::Axes;
+use crate::error::invalid;
 use crate::objective::domain::Domain;
 use crate::vector::storage::{Indexing, slice};
 use crate::vector::{self, Vector, narrow, wide};
@@ -350,6 +351,16 @@ impl<'a, O, P> Objective<'a, O, P> {
             None => {}
         }
         Ok(())
+    }
+}
+
+/// Returns a budget of `evaluations` if it pays for the start.
+pub(crate) fn check_budget(evaluations: u64) -> Result<u64, Error> {
+    match evaluations >= CALLS_PER_POINT {
+        true => Ok(evaluations),
+        false => Err(invalid(format!(
+            "the budget of evaluations must lie in [{CALLS_PER_POINT}, ∞), but is {evaluations}"
+        ))),
     }
 }
 

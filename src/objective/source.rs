@@ -10,7 +10,8 @@ use crate::vector::Vector;
 use crate::vector::storage::Indexing;
 
 /// Marks a [`CurveDescent`](crate::CurveDescent) that runs
-/// [`without_gradient`](crate::CurveDescent::without_gradient). It appears only in the solver's type.
+/// [`without_gradient`](crate::CurveDescent::without_gradient), or a [`CurveFit`](crate::CurveFit) that
+/// runs [`without_jacobian`](crate::CurveFit::without_jacobian). It appears only in the solver's type.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct WithoutGradient;

@@ -201,13 +201,8 @@ where
         let mut has_converged = false;
         if let Some(stop) = &mut stop {
             has_converged = stop.outcome.is_converged();
-            if let Some(error) = self
-                .objective
-                .last_error
-                .as_ref()
-                .filter(|_| !has_converged)
-            {
-                stop.message += &format!(" The problem's last error was: {error:#}");
+            if let Some(error) = &self.objective.last_error {
+                stop.mention(error);
             }
             self.state.termination_status = TerminationStatus::Terminated(stop.reason());
         }

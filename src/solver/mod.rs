@@ -7,7 +7,7 @@ mod policy;
 mod protocol;
 pub(crate) mod run;
 mod standard_errors;
-mod state;
+pub(crate) mod state;
 pub(crate) mod suspension;
 
 use std::marker::PhantomData;
@@ -15,14 +15,14 @@ use std::marker::PhantomData;
 use argmin::core::{ArgminFloat, Error};
 
 use crate::curve::Parabola;
-use crate::error::{Range, invalid};
+use crate::error::Range;
 #[cfg(feature = "rayon")]
 use crate::objective::InParallel;
 use crate::objective::domain::PerVariable;
 use crate::objective::domain::settings::{
     Holder, Uniform, admit_bounds, admit_uniform_bounds, admit_weights,
 };
-use crate::objective::{CALLS_PER_POINT, WithoutGradient};
+use crate::objective::{WithoutGradient, check_budget};
 use crate::rule::{HeavyBall, Lbfgs, Preconditioned, SelfTuning};
 use crate::search::CurveSearch;
 use crate::stop::{Outcome, Stop, Tolerances};
@@ -208,6 +208,17 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
         }
     }
 
+    /// The same solver in the mode `H`, for another solver that drives it. Each iteration then has a
+    /// `Problem` of its own, and goes on as one from a checkpoint does.
+    pub(crate) fn nested<H>(mut self) -> CurveDescent<R, C, B, H> {
+        (self.run.iter_mut()).for_each(|run| run.executor_calls = None);
+        CurveDescent {
+            run: self.run,
+            stop: self.stop,
+            ..CurveDescent::assemble(self.rule, self.family, self.per_variable, self.settings)
+        }
+    }
+
     /// Replaces the step rule.
     #[must_use]
     pub fn with_rule<S>(self, rule: S) -> CurveDescent<S, C, B, G> {
@@ -327,12 +338,7 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
     ///
     /// `evaluations` is less than the 2 that the start takes.
     pub fn with_max_evaluations(mut self, evaluations: u64) -> Result<Self, Error> {
-        if evaluations < CALLS_PER_POINT {
-            return Err(invalid(format!(
-                "the budget of evaluations must lie in [{CALLS_PER_POINT}, ∞), but is {evaluations}"
-            )));
-        }
-        self.settings.tolerances.evaluations = Some(evaluations);
+        self.settings.tolerances.evaluations = Some(check_budget(evaluations)?);
         Ok(self)
     }
 

@@ -7,7 +7,7 @@ use argmin::core::{
 use super::CurveDescent;
 use super::iteration::Iteration;
 use super::run::{Evaluated, Run};
-use super::state::{State, has_max_iters};
+use super::state::{State, has_max_iters, is_over};
 use crate::curve::{CurveFamily, check_ends};
 use crate::error::missing;
 use crate::objective::domain::Domain;
@@ -59,8 +59,7 @@ where
     /// The solver ends its runs itself. This only drops the outcome of an earlier one, where argmin
     /// is about to end this one without calling the solver again.
     fn terminate(&mut self, state: &State<P, F>) -> TerminationStatus {
-        let is_over = state.iter >= state.max_iters || state.best_cost <= state.target_cost;
-        if is_over && !state.termination_status.terminated() && self.stop.take().is_some() {
+        if is_over(state) && self.stop.take().is_some() {
             self.run = None;
         }
         TerminationStatus::NotTerminated

@@ -16,8 +16,14 @@ pub(super) fn current<P, F>(state: &State<P, F>) -> Result<(&P, &P), Error> {
     point.ok_or_else(|| missing("a point and its gradient"))
 }
 
-pub(super) fn has_max_iters<P, F>(state: &State<P, F>) -> bool {
+pub(crate) fn has_max_iters<P, G, J, R, F>(state: &IterState<P, G, J, (), R, F>) -> bool {
     state.max_iters != u64::MAX
+}
+
+/// Whether argmin is about to end the run by its own rules.
+pub(crate) fn is_over<P, G, J, R, F: ArgminFloat>(state: &IterState<P, G, J, (), R, F>) -> bool {
+    let has_arrived = state.iter >= state.max_iters || state.best_cost <= state.target_cost;
+    has_arrived && !state.termination_status.terminated()
 }
 
 /// Keeps the next iteration from counting against `max_iters`.
@@ -46,7 +52,11 @@ pub(super) fn stay<P: Clone, F: Copy>(state: &mut State<P, F>) {
 ///
 /// argmin would do this for a lower cost, but into a new vector. At large n the page faults of
 /// that cost more than the rest of a heavy-ball iteration.
-pub(super) fn set_best<P: Clone, F>(state: &mut State<P, F>, point: Option<&P>, cost: F) {
+pub(crate) fn set_best<P: Clone, G, J, R, F>(
+    state: &mut IterState<P, G, J, (), R, F>,
+    point: Option<&P>,
+    cost: F,
+) {
     swap(&mut state.prev_best_param, &mut state.best_param);
     match (&mut state.best_param, point.or(state.param.as_ref())) {
         (Some(best), Some(point)) => best.clone_from(point),
@@ -57,7 +67,7 @@ pub(super) fn set_best<P: Clone, F>(state: &mut State<P, F>, point: Option<&P>, 
 }
 
 /// Drops a best point that is left over from another run.
-pub(super) fn forget_best<P, F: ArgminFloat>(state: &mut State<P, F>) {
+pub(crate) fn forget_best<P, G, J, R, F: ArgminFloat>(state: &mut IterState<P, G, J, (), R, F>) {
     (state.best_param, state.prev_best_param) = (None, None);
     (state.best_cost, state.prev_best_cost) = (F::infinity(), F::infinity());
 }

@@ -17,6 +17,7 @@ pub(crate) use monitor::{Advice, Monitor, Observation};
 pub use outcome::Outcome;
 pub(crate) use outcome::Stop;
 pub(crate) use schedule::Schedule;
+pub(crate) use stall::CHECK_GRADIENT;
 pub(crate) use start::Start;
 pub(crate) use tolerances::Tolerances;
 pub(crate) use watchdog::Watchdog;

@@ -1,8 +1,8 @@
 //! Why a run ended.
 
-use argmin::core::{KV, KvValue, TerminationReason};
+use argmin::core::{Error, KV, KvValue, TerminationReason};
 
-/// Why [`CurveDescent`](crate::CurveDescent) ended a run.
+/// Why [`CurveDescent`](crate::CurveDescent) or [`CurveFit`](crate::CurveFit) ended a run.
 ///
 /// argmin reports the outcomes that [`is_converged`](Self::is_converged) as `SolverConverged`,
 /// and the others as `SolverExit` with a message.
@@ -84,6 +84,14 @@ impl Stop {
         };
         let message = format!("{cause}: {measured}.{remedy}");
         Self { outcome, message }
+    }
+
+    /// Adds an `error` of the problem's that counted as NaN, if it may be why the run has not converged.
+    #[cold]
+    pub fn mention(&mut self, error: &Error) {
+        if !self.outcome.is_converged() {
+            self.message += &format!(" The problem's last error was: {error:#}");
+        }
     }
 
     /// Tells the observers.

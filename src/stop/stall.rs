@@ -22,6 +22,9 @@ const MAX_LENGTHENINGS: usize = 32;
 /// A message names at most this many variables.
 const MAX_NAMED: usize = 12;
 
+/// The remedy for a gradient that disagrees with the cost.
+pub(crate) const CHECK_GRADIENT: &str = "Find the faulty element with `check_gradient`";
+
 /// Why no step lowers the cost.
 #[derive(Debug, PartialEq)]
 pub(super) enum Cause {
@@ -72,7 +75,7 @@ impl Cause {
             Self::Rounding => "rounding hides the rest of the cost's fall".into(),
         };
         let remedy = match self {
-            Self::Disagreement(_) | Self::Bias => "Find the faulty element with `check_gradient`",
+            Self::Disagreement(_) | Self::Bias => CHECK_GRADIENT,
             Self::Kink => "Smooth it, or leave it to `with_bounds` or `with_l1_regularization`",
             Self::Edge => "If the minimum lies on that edge, give it to `with_bounds`",
             Self::Tail => "Add a regulariser or a bound, or try another start",

@@ -8,6 +8,7 @@
 //! values need a check. Settings from a file go through the builders, and get their checks.
 
 mod checkpoint;
+mod fit;
 mod rules;
 mod run;
 mod searches;

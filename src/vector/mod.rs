@@ -5,6 +5,7 @@
 mod arithmetic;
 pub(crate) mod array;
 mod checks;
+mod coordinates;
 pub(crate) mod elementwise;
 mod irregular;
 mod norms;
@@ -23,6 +24,7 @@ pub(crate) use arithmetic::{
     Term, are_equal, blend, combine, dot, dot_and_squares, ones, scale, scaled,
 };
 pub(crate) use checks::{check_max, check_product};
+pub(crate) use coordinates::Coordinates;
 pub(crate) use elementwise::{Elementwise, at_least, count_positive, filled};
 pub(crate) use irregular::jitter;
 pub(crate) use norms::{dot_and_norm, is_in_range, is_within, max_norm, norm, unit};

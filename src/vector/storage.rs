@@ -7,7 +7,7 @@ use std::ops::IndexMut;
 
 use argmin::core::{ArgminFloat, Error};
 
-use super::{Vector, narrow, ones, wide};
+use super::{Coordinates, Vector, narrow, ones, wide};
 use crate::error::invalid;
 
 /// The number of elements. argmin-math has no length, but it can square a vector of ones.
@@ -65,6 +65,9 @@ pub(crate) fn slice<P: Any, F: Any>(vector: &P) -> Option<&[F]> {
     if let Some(column) = vector.downcast_ref::<nalgebra::DVector<F>>() {
         return Some(column.data.as_slice());
     }
+    if let Some(own) = vector.downcast_ref::<Coordinates<F>>() {
+        return Some(&own.0);
+    }
     vector.downcast_ref::<Vec<F>>().map(Vec::as_slice)
 }
 
@@ -81,6 +84,9 @@ pub(crate) fn slice_mut<P: Any, F: Any>(vector: &mut P) -> Option<&mut [F]> {
     if vector.is::<nalgebra::DVector<F>>() {
         let column = vector.downcast_mut::<nalgebra::DVector<F>>()?;
         return Some(column.data.as_mut_slice());
+    }
+    if vector.is::<Coordinates<F>>() {
+        return Some(&mut vector.downcast_mut::<Coordinates<F>>()?.0);
     }
     vector.downcast_mut::<Vec<F>>().map(Vec::as_mut_slice)
 }

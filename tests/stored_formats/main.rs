@@ -8,6 +8,7 @@
 #![cfg(feature = "serde1")]
 
 mod files;
+mod fit;
 mod invalid;
 #[expect(dead_code, reason = "no fixture makes a mistake")]
 #[path = "../common/newtype.rs"]
@@ -247,6 +248,7 @@ cases! { file;
     added_in_format_2: keeps_bounds_and_weights(file);
     without_gradient: keeps_its_stencils(file);
     suspended: goes_on_with_its_examination(file);
+    curve_fit: fit::resumes_at_each_stage(file);
     bare_search: bare_search_is_equal(file);
     bare_lbfgs: bare_lbfgs_keeps_its_options(file);
 }

@@ -135,14 +135,19 @@ pub(crate) fn check_interval<F: ArgminFloat>(
     )))
 }
 
-fn check_bounds<P: Vector<F>, F: ArgminFloat>(lower: &P, upper: &P) -> Result<(), Error> {
-    let (below, above) = (vector::dimension(lower), vector::dimension(upper));
+/// Checks the lengths of the lower and the upper bound.
+pub(crate) fn check_lengths(below: usize, above: usize) -> Result<(), Error> {
     if below != above || below == 0 {
         return Err(invalid(format!(
             "the bounds must have the parameter's length, but the lower bound has length {below} \
              and the upper bound length {above}"
         )));
     }
+    Ok(())
+}
+
+fn check_bounds<P: Vector<F>, F: ArgminFloat>(lower: &P, upper: &P) -> Result<(), Error> {
+    check_lengths(vector::dimension(lower), vector::dimension(upper))?;
     check_shape::<P, F>("the upper bound", upper, lower)?;
     if let (Some(lower), Some(upper)) = (slice::<P, F>(lower), slice::<P, F>(upper)) {
         for (index, (&lower, &upper)) in lower.iter().zip(upper).enumerate() {

@@ -1,0 +1,106 @@
+//! The two factorisations of a Jacobian.
+//!
+//! Householder's QR (Golub and Van Loan, §5.2) reduces the tall matrix `[A b]` to a small triangle
+//! `[R c]`, for which `‖A·z + b‖² − ‖b‖² = ‖R·z + c‖² − ‖c‖²`. `Q` is never needed.
+//!
+//! Jacobi's SVD (Demmel and Veselić, 1992) finds the orthogonal `V` for which the columns of `R·V` are
+//! orthogonal too. Unlike the usual SVD, it keeps the digits of a column that is tiny beside the others.
+
+use std::iter::zip;
+use std::ops::Range;
+
+use super::matrix::{DenseMatrix, add_scaled, dot};
+use crate::vector::simd::vectorised;
+
+/// The rows that are folded in at once. With 20 variables they still fit the fastest cache.
+const BLOCK_ROWS: usize = 128;
+/// Columns are orthogonal once their cosine is this small, which is what rounding leaves.
+const ORTHOGONAL: f64 = 1e-14;
+/// The sweeps converge quadratically, and ten are rare.
+const MAX_SWEEPS: usize = 30;
+
+/// Makes `triangle` the `[R c]` of a matrix with so many `rows` and `n + 1` columns.
+/// `read(j, range, into)` gives a part of its column `j`, and `block` is room to work in.
+pub(super) fn triangularise(
+    (rows, n): (usize, usize),
+    read: impl Fn(usize, Range<usize>, &mut [f64]),
+    block: &mut DenseMatrix,
+    triangle: &mut DenseMatrix,
+) {
+    triangle.reset(n, n + 1);
+    for first in (0..rows).step_by(BLOCK_ROWS) {
+        let range = first..rows.min(first + BLOCK_ROWS);
+        block.reshape(range.len(), n + 1);
+        vectorised(
+            #[inline(always)]
+            || {
+                for j in 0..=n {
+                    read(j, range.clone(), block.column_mut(j));
+                }
+                fold(block, triangle);
+            },
+        );
+    }
+}
+
+/// Reflects each column of the `block` onto the diagonal of the `triangle` that stands above it.
+#[inline(always)]
+fn fold(block: &mut DenseMatrix, triangle: &mut DenseMatrix) {
+    let n = triangle.rows();
+    for j in 0..n {
+        let (diagonal, below) = (triangle.column(j)[j], dot(block.column(j), block.column(j)));
+        if below < f64::MIN_POSITIVE {
+            continue;
+        }
+        // This sign keeps the head of the reflection's vector from cancelling.
+        let length = -(diagonal * diagonal + below).sqrt().copysign(diagonal);
+        let head = diagonal - length;
+        let normaliser = (length * head).recip();
+        triangle.column_mut(j)[j] = length;
+        for k in j + 1..=n {
+            let ([tail, column], top) = (block.pair_mut(j, k), &mut triangle.column_mut(k)[j]);
+            let share = (head * *top + dot(tail, column)) * normaliser;
+            *top += share * head;
+            add_scaled(column, share, tail);
+        }
+    }
+}
+
+/// Rotates pairs of the first `count` `images` until all are orthogonal, and the `axes` along with them.
+#[inline]
+pub(super) fn orthogonalise(count: usize, images: &mut DenseMatrix, axes: &mut DenseMatrix) {
+    for _ in 0..MAX_SWEEPS {
+        let mut has_rotated = false;
+        for j in 1..count {
+            for i in 0..j {
+                let [u, v] = images.pair_mut(i, j);
+                let [uu, vv, uv] = [dot(u, u), dot(v, v), dot(u, v)];
+                if uv.abs() > ORTHOGONAL * uu.sqrt() * vv.sqrt() {
+                    let tangent = tangent((vv - uu) / (2.0 * uv));
+                    let cosine = (1.0 + tangent * tangent).sqrt().recip();
+                    for [u, v] in [[u, v], axes.pair_mut(i, j)] {
+                        for (u, v) in zip(u, v) {
+                            (*u, *v) = (cosine * (*u - tangent * *v), cosine * (*v + tangent * *u));
+                        }
+                    }
+                    has_rotated = true;
+                }
+            }
+        }
+        if !has_rotated {
+            break;
+        }
+    }
+}
+
+/// The tangent of the smaller angle whose double has this `cotangent`.
+#[inline]
+fn tangent(cotangent: f64) -> f64 {
+    match (1.0 + cotangent * cotangent).sqrt() {
+        cosecant if cosecant.is_finite() => (cotangent + cosecant.copysign(cotangent)).recip(),
+        _ => 0.5 / cotangent,
+    }
+}
+
+#[cfg(test)]
+mod tests;
