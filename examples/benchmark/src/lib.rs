@@ -6,6 +6,7 @@ mod measure;
 pub mod outcomes;
 pub mod problems;
 mod report;
+pub mod residuals;
 mod selection;
 mod solvers;
 mod variant;

@@ -270,3 +270,13 @@ fn bad_options_are_explained() {
         assert!(String::from_utf8(stderr).unwrap().contains(hint), "{hint}");
     }
 }
+
+#[test]
+fn residuals_measures_calls_against_a_peer_that_is_not_listed() {
+    let arguments = "residuals --sets mgh --problems rosenbrock/x1 --solvers";
+    let [peer, ours] = ["lm", "lbfgs"].map(|solver| Run::new(&format!("{arguments} {solver}")));
+    let calls = |run: &Run| number(&run.rows("residuals.csv"), &["Right"], "calls");
+    let row = ours.summary_row("residuals.md", "## Set `mgh`", "lbfgs");
+    assert_eq!(row[..4], ["1", "1", "1", "0"]);
+    assert_rounds_to(calls(&ours) / calls(&peer), &row[5]);
+}

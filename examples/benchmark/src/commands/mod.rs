@@ -9,6 +9,7 @@ mod outcomes;
 mod overhead;
 mod paper;
 mod peers;
+mod residuals;
 mod runs;
 
 use std::path::PathBuf;
@@ -40,6 +41,11 @@ pub enum Command {
     /// it runs lbfgs-without-gradient, heavy-ball-without-gradient, lbfgs-central and
     /// heavy-ball-central (on `FiniteDifferences`), argmin-nelder-mead and basin-nelder-mead.
     Fits(fits::Options),
+    /// Least squares from the residuals, beside Levenberg–Marquardt and Gauss–Newton solvers
+    ///
+    /// Counts solved runs, false claims and calls on NIST's fits, on Moré, Garbow and Hillstrom's
+    /// problems, and on everyday models, also with bounds and losses.
+    Residuals(residuals::Options),
     /// How runs end at default settings, and whether a restart lowers the cost
     ///
     /// Runs lbfgs and heavy-ball. --solvers also knows argmin-lbfgs, basin-lbfgs and basin-lbfgsb.
@@ -68,6 +74,7 @@ impl Command {
             Self::Peers(options) => peers::run(options),
             Self::Overhead(options) => overhead::run(options),
             Self::Fits(options) => fits::run(options),
+            Self::Residuals(options) => residuals::run(options),
             Self::Defaults(options) => defaults::run(options),
             Self::Outcomes(options) => outcomes::run(options),
             Self::Bounded(options) => bounded::run(options),

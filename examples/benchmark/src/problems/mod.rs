@@ -7,6 +7,8 @@ pub mod nist;
 pub mod sparse;
 pub mod synthetic;
 
+pub(crate) use cutest::fits::{MEYER_DATA, OSBORNE_DATA};
+
 /// A smooth function, with its cost and gradient written in one body.
 pub trait Formula: Send + Sync + 'static {
     /// Returns the cost at `x`. If `GRADIENT`, also adds the gradient to `g`, which starts at

@@ -123,7 +123,7 @@ fn simplex(start: &[f64]) -> Vec<Vec<f64>> {
     vertices
 }
 
-fn basin_claim(point: Vec<f64>, termination: &Termination) -> Claim {
+pub fn basin_claim(point: Vec<f64>, termination: &Termination) -> Claim {
     Claim {
         point,
         is_converged: matches!(termination, Termination::Converged(_)),
@@ -163,7 +163,7 @@ fn run<O, G: Clone, S: Solver<O, IterState<Vec<f64>, G, (), (), (), f64>>>(
 }
 
 /// The name of an enum's variant, without its fields.
-fn variant_name(value: &impl std::fmt::Debug) -> String {
+pub fn variant_name(value: &impl std::fmt::Debug) -> String {
     let text = format!("{value:?}");
     text.chars().take_while(|c| c.is_alphanumeric()).collect()
 }

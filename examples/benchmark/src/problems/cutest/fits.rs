@@ -71,14 +71,16 @@ fn jennrich_sampson() -> Instance {
     })
 }
 
+/// A thermistor's resistance.
+pub const MEYER_DATA: [f64; 16] = [
+    34780.0, 28610.0, 23650.0, 19630.0, 16370.0, 13720.0, 11540.0, 9744.0, 8261.0, 7030.0, 6005.0,
+    5147.0, 4427.0, 3820.0, 3307.0, 2872.0,
+];
+
 /// Fits `a·exp(b/(t + c))` to Meyer's data at `t = 50, 55, …`.
 fn meyer(start: [f64; 3]) -> Instance {
-    const MEASURED: [f64; 16] = [
-        34780.0, 28610.0, 23650.0, 19630.0, 16370.0, 13720.0, 11540.0, 9744.0, 8261.0, 7030.0,
-        6005.0, 5147.0, 4427.0, 3820.0, 3307.0, 2872.0,
-    ];
     let times = (50..).step_by(5).map(f64::from);
-    fit(times.zip(MEASURED), start, |[a, b, c], t| {
+    fit(times.zip(MEYER_DATA), start, |[a, b, c], t| {
         let exponent = b / (t + c);
         let growth = exponent.exp();
         let slope_in_b = a * growth / (t + c);
@@ -86,16 +88,18 @@ fn meyer(start: [f64; 3]) -> Instance {
     })
 }
 
+/// The concentrations of Osborne's first problem.
+pub const OSBORNE_DATA: [f64; 33] = [
+    0.844, 0.908, 0.932, 0.936, 0.925, 0.908, 0.881, 0.85, 0.818, 0.784, 0.751, 0.718, 0.685,
+    0.658, 0.628, 0.603, 0.58, 0.558, 0.538, 0.522, 0.506, 0.49, 0.478, 0.467, 0.457, 0.448, 0.438,
+    0.431, 0.424, 0.42, 0.414, 0.411, 0.406,
+];
+
 /// Fits `a + b·exp(−dt) + c·exp(−et)` to Osborne's data at `t = 0, 10, …`.
 fn osborne() -> Instance {
-    const MEASURED: [f64; 33] = [
-        0.844, 0.908, 0.932, 0.936, 0.925, 0.908, 0.881, 0.85, 0.818, 0.784, 0.751, 0.718, 0.685,
-        0.658, 0.628, 0.603, 0.58, 0.558, 0.538, 0.522, 0.506, 0.49, 0.478, 0.467, 0.457, 0.448,
-        0.438, 0.431, 0.424, 0.42, 0.414, 0.411, 0.406,
-    ];
     let times = (0..).step_by(10).map(f64::from);
     fit(
-        times.zip(MEASURED),
+        times.zip(OSBORNE_DATA),
         [0.5, 1.5, -1.0, 0.01, 0.02],
         |[a, b, c, d, e], t| {
             let (first, second) = ((-d * t).exp(), (-e * t).exp());

@@ -1,6 +1,7 @@
 //! Forward-mode differentiation, so that each model is written once and its gradient is exact.
 
 use std::array;
+use std::iter::Sum;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// A value with its partial derivatives by the first `N` variables.
@@ -32,6 +33,23 @@ impl<const N: usize> Dual<N> {
     pub fn exp(self) -> Self {
         let value = self.value.exp();
         self.chain(value, value)
+    }
+
+    pub fn ln(self) -> Self {
+        self.chain(self.value.ln(), self.value.recip())
+    }
+
+    pub fn sqrt(self) -> Self {
+        let value = self.value.sqrt();
+        self.chain(value, 0.5 / value)
+    }
+
+    pub fn squared(self) -> Self {
+        self.chain(self.value * self.value, 2.0 * self.value)
+    }
+
+    pub fn abs(self) -> Self {
+        self.chain(self.value.abs(), self.value.signum())
     }
 
     pub fn sin(self) -> Self {
@@ -69,6 +87,12 @@ impl<const N: usize> Neg for Dual<N> {
 
     fn neg(self) -> Self {
         self.chain(-self.value, -1.0)
+    }
+}
+
+impl<const N: usize> Sum for Dual<N> {
+    fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
+        terms.fold(0.0.into(), Add::add)
     }
 }
 

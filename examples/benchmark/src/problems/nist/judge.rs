@@ -5,19 +5,19 @@ use super::Fit;
 /// Four digits.
 const RIGHT: f64 = 1e-4;
 /// A parameter has run off at this many times the largest of its starts and its certified value.
-const FAR: f64 = 1e4;
+pub const FAR: f64 = 1e4;
 /// Or if, to first order, changing it by its own size moves the residuals by less than this share.
-const NO_EFFECT: f64 = 1e-6;
+pub const NO_EFFECT: f64 = 1e-6;
 /// A share of the cost far above its rounding, and too small to matter to any statistic.
-const CLEAR_DECREASE: f64 = 1e-6;
+pub const CLEAR_DECREASE: f64 = 1e-6;
 /// The error of a prediction, relative to itself, with room for cancellation in the model.
 const ROUNDING: f64 = 1e-14;
 /// No step of the polish moves a parameter by more than this share, lest it leap to another basin.
-const LONGEST_STEP: f64 = 0.1;
+pub const LONGEST_STEP: f64 = 0.1;
 /// Gauss–Newton steps cannot leave a saddle, so a second polish starts this far to one side.
-const NUDGE: f64 = 1e-3;
+pub const NUDGE: f64 = 1e-3;
 /// Steps tried in a polish. Curved valleys take hundreds.
-const TRIALS: usize = 1000;
+pub const TRIALS: usize = 1000;
 
 /// What kind of point a run ended at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,7 +88,9 @@ impl Fit {
         let mut damping = cost.sqrt();
         for _ in 0..TRIALS {
             let sizes = self.sizes(&b);
-            let step = self.damped_step(&b, &sizes, damping);
+            let residuals = self.residuals(&b);
+            let rows = residuals.iter().map(|r| (r.value, &r.partials[..]));
+            let step = damped_step(rows, &sizes, damping);
             let trial: Vec<_> = (0..b.len()).map(|i| b[i] + sizes[i] * step[i]).collect();
             let trial_cost = self.cost(&trial);
             if trial_cost < cost && step.iter().all(|step| step.abs() <= LONGEST_STEP) {
@@ -106,34 +108,6 @@ impl Fit {
         false
     }
 
-    /// Minimises `‖r + J·(sizes∘s)‖² + ‖damping·s‖²` by Givens rotations, since the normal
-    /// equations would square a condition number that is already large.
-    fn damped_step(&self, b: &[f64], sizes: &[f64], damping: f64) -> Vec<f64> {
-        let n = b.len();
-        // The triangular factor, with the right-hand side as its last column.
-        let mut factor = vec![vec![0.0; n + 1]; n];
-        for (i, row) in factor.iter_mut().enumerate() {
-            row[i] = damping;
-        }
-        for residual in self.residuals(b) {
-            let scaled = sizes.iter().zip(residual.partials).map(|(w, p)| w * p);
-            let mut row: Vec<_> = scaled.chain([-residual.value]).collect();
-            for (i, upper) in factor.iter_mut().enumerate() {
-                let length = upper[i].hypot(row[i]);
-                let (cos, sin) = (upper[i] / length, row[i] / length);
-                for (u, r) in upper[i..].iter_mut().zip(&mut row[i..]) {
-                    (*u, *r) = (cos * *u + sin * *r, cos * *r - sin * *u);
-                }
-            }
-        }
-        let mut step = vec![0.0; n];
-        for (i, row) in factor.iter().enumerate().rev() {
-            let known: f64 = (i + 1..n).map(|j| row[j] * step[j]).sum();
-            step[i] = (row[n] - known) / row[i];
-        }
-        step
-    }
-
     /// Each parameter's own size. The certified value stands in for one that is near zero.
     fn sizes(&self, b: &[f64]) -> Vec<f64> {
         let size = |(b, certified): (&f64, &f64)| b.abs().max(certified.abs());
@@ -145,6 +119,39 @@ impl Fit {
     }
 }
 
-fn norm(values: impl Iterator<Item = f64>) -> f64 {
+/// Minimises `‖r + J·(sizes∘s)‖² + ‖damping·s‖²`, given each residual with its row of `J`. It uses
+/// Givens rotations, since the normal equations would square a condition number that is already
+/// large.
+pub fn damped_step<'a>(
+    rows: impl Iterator<Item = (f64, &'a [f64])>,
+    sizes: &[f64],
+    damping: f64,
+) -> Vec<f64> {
+    let n = sizes.len();
+    // The triangular factor, with the right-hand side as its last column.
+    let mut factor = vec![vec![0.0; n + 1]; n];
+    for (i, row) in factor.iter_mut().enumerate() {
+        row[i] = damping;
+    }
+    for (residual, partials) in rows {
+        let scaled = sizes.iter().zip(partials).map(|(w, p)| w * p);
+        let mut row: Vec<_> = scaled.chain([-residual]).collect();
+        for (i, upper) in factor.iter_mut().enumerate() {
+            let length = upper[i].hypot(row[i]);
+            let (cos, sin) = (upper[i] / length, row[i] / length);
+            for (u, r) in upper[i..].iter_mut().zip(&mut row[i..]) {
+                (*u, *r) = (cos * *u + sin * *r, cos * *r - sin * *u);
+            }
+        }
+    }
+    let mut step = vec![0.0; n];
+    for (i, row) in factor.iter().enumerate().rev() {
+        let known: f64 = (i + 1..n).map(|j| row[j] * step[j]).sum();
+        step[i] = (row[n] - known) / row[i];
+    }
+    step
+}
+
+pub fn norm(values: impl Iterator<Item = f64>) -> f64 {
     values.fold(0.0, f64::hypot)
 }

@@ -3,8 +3,8 @@
 //! The cost is the sum of squared residuals. Nothing here depends on a solver, so that it can
 //! judge any of them.
 
-mod dual;
-mod judge;
+pub(crate) mod dual;
+pub(crate) mod judge;
 mod models;
 
 use std::path::Path;
@@ -29,6 +29,8 @@ pub struct Fit {
     pub starts: [Vec<f64>; 2],
     /// The parameters at the minimum.
     pub certified: Vec<f64>,
+    /// The standard deviation of each.
+    pub certified_deviations: Vec<f64>,
     /// The cost at the minimum.
     pub certified_cost: f64,
     model: Model,
@@ -88,6 +90,7 @@ impl Fit {
             name,
             starts: [column(0), column(1)],
             certified: column(2),
+            certified_deviations: column(3),
             certified_cost: numbers(field("Residual Sum of Squares:")?, 1)?[0],
             model,
             observations,
@@ -107,9 +110,12 @@ impl Fit {
 
     /// The sum of squared residuals at the parameters `b`.
     pub fn cost(&self, b: &[f64]) -> f64 {
-        let residuals = self.observations.iter();
-        let residuals = residuals.map(|(y, x)| self.model.predict::<0>(b, x).value - y);
-        residuals.map(|residual| residual * residual).sum()
+        self.residual_values(b).map(|r| r * r).sum()
+    }
+
+    /// The residuals alone.
+    pub(crate) fn residual_values(&self, b: &[f64]) -> impl ExactSizeIterator<Item = f64> {
+        (self.observations.iter()).map(|(y, x)| self.model.predict::<0>(b, x).value - y)
     }
 
     /// The exact gradient of [`Self::cost`].
@@ -124,7 +130,7 @@ impl Fit {
     }
 
     /// Each residual, with its row of the Jacobian.
-    fn residuals(&self, b: &[f64]) -> Vec<dual::Dual<{ models::MOST_PARAMETERS }>> {
+    pub(crate) fn residuals(&self, b: &[f64]) -> Vec<dual::Dual<{ models::MOST_PARAMETERS }>> {
         let residual = |(y, x): &(f64, Vec<f64>)| self.model.predict(b, x) - *y;
         self.observations.iter().map(residual).collect()
     }
