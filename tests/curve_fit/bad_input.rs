@@ -118,7 +118,8 @@ fn a_later_fault_keeps_the_best_point() {
 
 #[test]
 fn a_wrong_jacobian_is_blamed() {
-    let mistakes: [fn(&[f64]) -> Vec<f64>; 6] = [
+    type Mistake = fn(&[f64]) -> Vec<f64>;
+    let mistakes: [Mistake; 6] = [
         |row| vec![-row[0], -row[1]],
         |row| vec![row[0], -row[1]],
         |row| vec![row[1], row[0]],

@@ -73,7 +73,8 @@ fn a_start_on_a_bound_leaves_it() {
 fn a_bound_does_not_hold_a_variable_on_a_summit() {
     use std::f64::consts::{FRAC_PI_2, PI};
 
-    let shapes: [(fn(Dual64) -> Dual64, _, _); 4] = [
+    type Shape = fn(Dual64) -> Dual64;
+    let shapes: [(Shape, _, _); 4] = [
         (|x| x * x - 2.0, 0.0, 2_f64.sqrt()),
         (|x| (x * x).cos(), 0.0, FRAC_PI_2.sqrt()),
         // Rounding leaves these a slope of 1e-16, of either sign.

@@ -15,7 +15,8 @@ fn decay_with_outliers() -> Model {
 
 #[test]
 fn each_loss_has_scipys_minimum() -> Fallible {
-    let cases: [(_, _, fn(f64) -> f64); 3] = [
+    type Rho = fn(f64) -> f64;
+    let cases: [(_, _, Rho); 3] = [
         (
             Loss::Huber(0.1),
             [5.067134390, 0.290424372, 0.441927196],

@@ -10,13 +10,14 @@ use num_dual::Dual64;
 pub type Fallible<T = ()> = Result<T, Error>;
 pub type Rows = Vec<Vec<f64>>;
 pub type FitState<J> = IterState<Vec<f64>, (), J, (), Vec<f64>, f64>;
+type Function<T> = dyn Fn(&[f64]) -> Fallible<T>;
 pub const INF: f64 = f64::INFINITY;
 
 /// Residuals that count their calls, and check that those keep to the bounds.
 #[derive(Clone)]
 pub struct Model {
-    pub residuals: Rc<dyn Fn(&[f64]) -> Fallible<Vec<f64>>>,
-    pub jacobian: Rc<dyn Fn(&[f64]) -> Fallible<Rows>>,
+    pub residuals: Rc<Function<Vec<f64>>>,
+    pub jacobian: Rc<Function<Rows>>,
     pub bounds: Option<[Vec<f64>; 2]>,
     pub calls: Rc<Cell<u64>>,
 }
