@@ -192,7 +192,12 @@ fn fits_judges_each_solver_in_both_kinds_of_units() {
     assert_eq!(printed[..3], ["2 (100.0%)", "0 (0.0%)", "0 (0.0%)"]);
     let calls = |fit, solver| number(&rows, &[fit, solver], "calls");
     let mean = (calls("DanWood/1", "lbfgs") * calls("DanWood/2", "lbfgs")).sqrt();
-    assert_rounds_to(mean, &printed[4]);
+    assert_rounds_to(mean, &printed[5]);
+    let settled = |fit| number(&rows, &[fit, "lbfgs"], "settled");
+    assert_rounds_to(
+        (settled("DanWood/1") * settled("DanWood/2")).sqrt(),
+        &printed[4],
+    );
     assert!(calls("DanWood/2", "lbfgs-central") > calls("DanWood/2", "lbfgs"));
     assert!(run.file("fits.md").contains("In other units (4 runs)"));
     let rows = run.rows("logistic.csv");
@@ -229,7 +234,14 @@ fn defaults_reports_the_outcome_and_the_restart() {
         }
     }
     let printed = run.summary_row("defaults.md", "## lbfgs", "Converged");
-    assert_eq!([&printed[0], &printed[2]], ["2", ""]);
+    assert_eq!([&printed[0], &printed[3]], ["2", ""]);
+    let calls = |column| number(&rows, &["DIXMAANB", "lbfgs"], column);
+    assert!(1.0 < calls("settled") && calls("settled") <= calls("calls"));
+    let line = format!(
+        "lbfgs on the 2 CUTEst problems with reference values: {} calls",
+        printed[2]
+    );
+    assert!(run.file("defaults.md").contains(&line));
 }
 
 #[test]

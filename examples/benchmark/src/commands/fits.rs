@@ -8,7 +8,7 @@ use indicatif::ProgressBar;
 use rayon::prelude::*;
 
 use super::Common;
-use crate::measure::{Ending, run_to_end};
+use crate::measure::{Ending, run_to_end, settled_key};
 use crate::problems::nist::{self, Case, Fit, Verdict};
 use crate::problems::synthetic::Logistic;
 use crate::report::comparison::geometric_mean;
@@ -89,7 +89,7 @@ pub fn run(options: &Options) -> Result<()> {
     let (original, altered): (Vec<_>, Vec<_>) = runs.iter().partition(|run| run.draw.is_none());
     let mut blocks = vec![
         "# NIST's fits at default settings".to_owned(),
-        KEY.to_owned(),
+        format!("{KEY} {}", settled_key()),
         format!("## From NIST's starts ({} runs)", originals.len()),
         scores(&methods, &original).markdown(),
     ];
@@ -134,12 +134,13 @@ fn logistic(methods: &[&Method], variables: usize) -> Table {
         [
             method.name.to_owned(),
             ending.claim.outcome.clone(),
+            ending.settled.to_string(),
             ending.calls.to_string(),
             format!("{:.10}", problem.cost(point)),
             format!("{:.1e}", steepness(point) / steepness(&start)),
         ]
     });
-    let mut table = Table::new(["solver", "outcome", "calls", "cost", "gradient"]);
+    let mut table = Table::new(["solver", "outcome", "settled", "calls", "cost", "gradient"]);
     for row in rows.collect::<Vec<_>>() {
         table.push(row);
     }
@@ -173,7 +174,8 @@ fn solve<'a>(
 }
 
 fn table(runs: &[Run]) -> Table {
-    let header = "fit,draw,solver,outcome,verdict,calls,parameter_error,cost,certified_cost";
+    let header =
+        "fit,draw,solver,outcome,verdict,settled,calls,parameter_error,cost,certified_cost";
     let mut table = Table::new(header.split(','));
     for run in runs {
         let (fit, b) = (run.case.fit, run.case.parameters(&run.ending.claim.point));
@@ -183,6 +185,7 @@ fn table(runs: &[Run]) -> Table {
             run.solver.to_owned(),
             run.ending.claim.outcome.clone(),
             format!("{:?}", run.verdict),
+            run.ending.settled.to_string(),
             run.ending.calls.to_string(),
             format!("{:.2e}", fit.error(&b)),
             format!("{:.10e}", fit.cost(&b)),
@@ -199,7 +202,8 @@ fn scores(methods: &[Method], runs: &[&Run]) -> Table {
         "right, not claimed",
         "false claims",
         "other claims",
-        "calls",
+        "calls until settled",
+        "calls in all",
     ]);
     for method in methods {
         let own = || runs.iter().filter(|run| run.solver == method.name);
@@ -208,14 +212,20 @@ fn scores(methods: &[Method], runs: &[&Run]) -> Table {
             let percent = 100.0 * count as f64 / own().count() as f64;
             format!("{count} ({percent:.1}%)")
         };
-        let successes = own().filter(|run| run.is_success());
+        let mean = |calls: fn(&Ending) -> u64| {
+            let successes = own().filter(|run| run.is_success());
+            significant(geometric_mean(
+                successes.map(|run| calls(&run.ending) as f64),
+            ))
+        };
         table.push([
             method.name.to_owned(),
             share(|run| run.is_success()),
             share(|run| !run.ending.claim.is_converged && run.verdict == Verdict::Right),
             share(|run| run.is_false_claim()),
             share(|run| run.ending.claim.is_converged && run.verdict == Verdict::Minimum),
-            significant(geometric_mean(successes.map(|run| run.ending.calls as f64))),
+            mean(|ending| ending.settled),
+            mean(|ending| ending.calls),
         ]);
     }
     table

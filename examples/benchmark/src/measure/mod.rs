@@ -4,6 +4,7 @@ mod count;
 mod ending;
 mod replay;
 pub mod schedule;
+mod settling;
 
 use std::time::Duration;
 
@@ -14,8 +15,9 @@ use crate::problems::{Instance, Problem};
 use crate::solvers::Method;
 use crate::variant::Variant;
 pub use count::{Protocol, Solution};
-pub use ending::{Ending, run_to_end};
+pub use ending::{Ending, run_to_end, watch};
 use schedule::Schedule;
+pub use settling::settled_key;
 
 /// Enough for times to repeat within a few percent, while a hundred problems take minutes.
 const SCHEDULE: Schedule = Schedule {
