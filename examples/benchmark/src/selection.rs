@@ -92,6 +92,25 @@ pub fn methods(names: &[String], standard: &[Method], extra: &[Method]) -> Resul
     Ok(methods)
 }
 
+/// Those of `all` that `names` name, or all if there is no name. An error calls them `kind`.
+pub fn chosen<T: Clone>(
+    kind: &str,
+    names: &[String],
+    all: &[T],
+    name_of: fn(&T) -> &'static str,
+) -> Result<Vec<T>> {
+    let selects = |name: &String, item: &T| name.eq_ignore_ascii_case(name_of(item));
+    for name in names {
+        ensure!(
+            all.iter().any(|item| selects(name, item)),
+            "no {kind} is named `{name}`\n\nChoose from: {}",
+            listed(all.iter().map(name_of)),
+        );
+    }
+    let is_chosen = |item: &&T| names.is_empty() || names.iter().any(|name| selects(name, item));
+    Ok(all.iter().filter(is_chosen).cloned().collect())
+}
+
 /// `names` with commas between them.
 pub fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
     names.collect::<Vec<_>>().join(", ")

@@ -5,6 +5,7 @@ mod build;
 mod defaults;
 mod fingerprint;
 mod fits;
+mod likelihoods;
 mod outcomes;
 mod overhead;
 mod paper;
@@ -50,6 +51,10 @@ pub enum Command {
     ///
     /// Runs lbfgs and heavy-ball. --solvers also knows argmin-lbfgs, basin-lbfgs and basin-lbfgsb.
     Defaults(defaults::Options),
+    /// Small statistical models at several gap tolerances: calls, and false claims
+    ///
+    /// Runs lbfgs and lbfgs-without-gradient, at the default and at gaps of 1e-8 to 1e-2.
+    Likelihoods(likelihoods::Options),
     /// Easy problems in random disguises: false outcomes, and runs with no claim
     Outcomes(outcomes::Options),
     /// Bounds beside basin's L-BFGS-B, and L1 penalties beside argmin's OWL-QN
@@ -76,6 +81,7 @@ impl Command {
             Self::Fits(options) => fits::run(options),
             Self::Residuals(options) => residuals::run(options),
             Self::Defaults(options) => defaults::run(options),
+            Self::Likelihoods(options) => likelihoods::run(options),
             Self::Outcomes(options) => outcomes::run(options),
             Self::Bounded(options) => bounded::run(options),
             Self::Build(options) => build::run(options),

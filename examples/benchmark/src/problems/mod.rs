@@ -3,6 +3,7 @@
 mod applications;
 pub mod bounded;
 mod cutest;
+pub mod likelihoods;
 pub mod nist;
 pub mod sparse;
 pub mod synthetic;

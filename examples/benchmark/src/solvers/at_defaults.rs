@@ -143,7 +143,7 @@ fn run_basin<O>(
     Ok(())
 }
 
-fn run<O, G: Clone, S: Solver<O, IterState<Vec<f64>, G, (), (), (), f64>>>(
+pub(super) fn run<O, G: Clone, S: Solver<O, IterState<Vec<f64>, G, (), (), (), f64>>>(
     problem: O,
     solver: S,
     start: Vec<f64>,

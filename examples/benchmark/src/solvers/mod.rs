@@ -8,6 +8,7 @@ pub mod peers;
 pub mod projected;
 mod storage;
 mod task;
+pub mod to_gap;
 mod under_argmin;
 mod under_basin;
 

@@ -30,6 +30,14 @@ impl<const N: usize> Dual<N> {
         Self { value, partials }
     }
 
+    /// Adds `factor` times `other`, in one pass.
+    pub fn add_scaled(&mut self, other: &Self, factor: f64) {
+        self.value += factor * other.value;
+        for i in 0..N {
+            self.partials[i] += factor * other.partials[i];
+        }
+    }
+
     pub fn exp(self) -> Self {
         let value = self.value.exp();
         self.chain(value, value)
