@@ -20,10 +20,11 @@ fn over_default(ladders: &[&Ladder], rung: usize) -> String {
 /// A row for each run.
 pub fn runs(ladders: &[Ladder]) -> Table {
     let header = "model,seed,solver,gap,outcome,settled,calls,cost,excess,\
-                  on_bound,judged,false_claim,dearer,lost";
+                  on_bound,judged,false_claim,dearer,lost,point";
     let mut table = Table::new(header.split(','));
     for ladder in ladders {
         for (rung, run) in ladder.runs.iter().enumerate() {
+            let point = run.ending.claim.point.iter().map(|x| format!("{x:.4e}"));
             table.push([
                 ladder.model.to_owned(),
                 ladder.seed.to_string(),
@@ -39,6 +40,7 @@ pub fn runs(ladders: &[Ladder]) -> Table {
                 run.is_false_claim().to_string(),
                 ladder.is_dearer(rung).to_string(),
                 ladder.is_lost(rung).to_string(),
+                point.collect::<Vec<_>>().join(" "),
             ]);
         }
     }
