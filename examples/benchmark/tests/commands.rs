@@ -292,3 +292,29 @@ fn residuals_measures_calls_against_a_peer_that_is_not_listed() {
     assert_eq!(row[..4], ["1", "1", "1", "0"]);
     assert_rounds_to(calls(&ours) / calls(&peer), &row[5]);
 }
+
+#[test]
+fn likelihoods_judges_every_model_at_each_gap() {
+    let run = Run::new("likelihoods --draws 1 --solvers lbfgs");
+    let rows = run.rows("likelihoods.csv");
+    assert_eq!(rows.len(), 10 * 5);
+    assert!(rows.iter().any(|row| row["on_bound"] == "true"));
+    for gap in ["default", "1e-2"] {
+        let printed = run.summary_row("likelihoods.md", "## lbfgs", gap);
+        assert_eq!(printed[..4], ["10", "10", "0", "0"]);
+    }
+    let calls = |gap| number(&rows, &["gamma", gap], "calls");
+    let printed = run.summary_row("likelihoods.md", "## lbfgs", "gamma");
+    assert_rounds_to(calls("1e-2") / calls("default"), &printed[7]);
+}
+
+#[test]
+fn small_fits_are_solved_by_every_solver() {
+    let run = Run::new("small-fits --fits 20 --rounds 1");
+    let rows = run.rows("small_fits.csv");
+    assert_eq!(rows.len(), 7);
+    assert!(rows.iter().all(|row| row["solved"] == "20"));
+    let time = |solver| number(&rows, &[solver], "microseconds");
+    let ratio = number(&rows, &["curve-fit"], "ratio");
+    assert!((ratio * time("lm") / time("curve-fit") - 1.0).abs() < 0.02);
+}

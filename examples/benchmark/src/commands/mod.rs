@@ -12,6 +12,7 @@ mod paper;
 mod peers;
 mod residuals;
 mod runs;
+mod small_fits;
 
 use std::path::PathBuf;
 
@@ -47,6 +48,11 @@ pub enum Command {
     /// Counts solved runs, false claims and calls on NIST's fits, on Moré, Garbow and Hillstrom's
     /// problems, and on everyday models, also with bounds and losses.
     Residuals(residuals::Options),
+    /// The time of a three-parameter fit to 20 points, beside other Levenberg–Marquardt solvers
+    ///
+    /// Runs curve-fit (on nalgebra), curve-fit-vec, curve-fit-without-jacobian, lm, lm-1.5e-8,
+    /// basin-lm and basin-lm-1.5e-8. lm always runs, for the ratios are to it.
+    SmallFits(small_fits::Options),
     /// How runs end at default settings, and whether a restart lowers the cost
     ///
     /// Runs lbfgs and heavy-ball. --solvers also knows argmin-lbfgs, basin-lbfgs and basin-lbfgsb.
@@ -80,6 +86,7 @@ impl Command {
             Self::Overhead(options) => overhead::run(options),
             Self::Fits(options) => fits::run(options),
             Self::Residuals(options) => residuals::run(options),
+            Self::SmallFits(options) => small_fits::run(options),
             Self::Defaults(options) => defaults::run(options),
             Self::Likelihoods(options) => likelihoods::run(options),
             Self::Outcomes(options) => outcomes::run(options),

@@ -12,6 +12,7 @@ mod polish;
 mod posed;
 mod problem;
 pub mod sets;
+pub mod small_fits;
 mod solver;
 mod task;
 

@@ -6,13 +6,13 @@ mod times;
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::Args;
 
 use super::Common;
 use crate::residuals::sets::Set;
-use crate::residuals::{Solver, solvers};
-use crate::selection::listed;
+use crate::residuals::solvers;
+use crate::selection::chosen;
 
 #[derive(Args)]
 pub struct Options {
@@ -42,24 +42,10 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let solvers = chosen_solvers(&options.common.solvers)?;
+    let solvers = chosen("solver", &options.common.solvers, &solvers(), |it| it.name)?;
     if options.times {
         times::run(options, &solvers)
     } else {
         counts::run(options, &solvers)
     }
-}
-
-fn chosen_solvers(names: &[String]) -> Result<Vec<Solver>> {
-    let mut solvers = solvers();
-    let selects = |name: &String, solver: &Solver| name.eq_ignore_ascii_case(solver.name);
-    for name in names {
-        ensure!(
-            solvers.iter().any(|solver| selects(name, solver)),
-            "no solver is named `{name}`\n\nSolvers: {}",
-            listed(solvers.iter().map(|solver| solver.name)),
-        );
-    }
-    solvers.retain(|solver| names.is_empty() || names.iter().any(|name| selects(name, solver)));
-    Ok(solvers)
 }

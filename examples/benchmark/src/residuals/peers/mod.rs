@@ -1,7 +1,7 @@
 //! Other crates' least-squares solvers, each on the types that it is made for.
 
 mod minpack_port;
-mod under_basin;
+pub mod under_basin;
 
 use anyhow::Result;
 use argmin::core::Executor;
@@ -13,9 +13,9 @@ use nalgebra::DMatrix;
 use super::{Ending, Posed, Solver, Task};
 
 /// What MINPACK's simple drivers advise, and SciPy's `curve_fit` uses: the root of the precision.
-const MINPACK_TOLERANCE: f64 = 1.5e-8;
+pub const MINPACK_TOLERANCE: f64 = 1.5e-8;
 /// Ends a run of argmin's or basin's with its point, before the limit on calls would lose it.
-const MAX_ITERATIONS: u64 = 2000;
+pub const MAX_ITERATIONS: u64 = 2000;
 
 /// The first that takes a problem is the yardstick on it.
 pub const SOLVERS: &[Solver] = &[

@@ -15,17 +15,22 @@ use crate::residuals::{Ending, Loss, Matrix, Task};
 use crate::solvers::Stop;
 use crate::solvers::at_defaults::basin_claim;
 
+pub type BasinSolver = LevenbergMarquardt<Array1<f64>, Array2<f64>>;
+
 pub fn levenberg_marquardt(task: &Task) -> Result<Ending> {
     run(task, Unbounded(task), LevenbergMarquardt::new())
 }
 
-/// With MINPACK's relative tests in place of basin's only default, an absolute one of the gradient.
 pub fn levenberg_marquardt_like_minpack(task: &Task) -> Result<Ending> {
-    let solver = LevenbergMarquardt::new()
+    run(task, Unbounded(task), like_minpack())
+}
+
+/// With MINPACK's relative tests in place of basin's only default, an absolute one of the gradient.
+pub fn like_minpack() -> BasinSolver {
+    LevenbergMarquardt::new()
         .with_absolute_gradient_infinity_tolerance(0.0)
         .with_relative_model_reduction_tolerance(MINPACK_TOLERANCE)
-        .with_relative_trust_radius_tolerance(MINPACK_TOLERANCE);
-    run(task, Unbounded(task), solver)
+        .with_relative_trust_radius_tolerance(MINPACK_TOLERANCE)
 }
 
 /// The trust-region reflective method, which SciPy also uses for bounds and losses. Its
