@@ -2,7 +2,7 @@
 
 use allocation_counter::{AllocationInfo, measure};
 use argmin::core::{CostFunction, Error, Executor, Gradient, IterState, Solver, State};
-use argmin_curve_search::{CurveDescent, Lbfgs};
+use argmin_curve_search::{CurveDescent, CurveFit, Lbfgs, Residuals};
 
 type Point = Vec<f64>;
 type PointState = IterState<Point, Point, (), (), (), f64>;
@@ -192,4 +192,31 @@ fn lbfgs_holds_at_most_2m_plus_12_vectors() -> Result<(), Error> {
         );
     }
     Ok(())
+}
+
+#[test]
+fn an_iteration_of_a_fit_allocates_only_its_keys() {
+    // A steep curved valley, which takes many steps.
+    let residuals = |x: &Point| Ok(vec![1e4 * (x[1] - x[0].sin()), 9.0 - x[0], x[2] + 1.0]);
+    let solver = CurveFit::new()
+        .without_jacobian()
+        .with_bounds(vec![-20.0, -20.0, 0.0], vec![20.0; 3]);
+    let solver = solver.unwrap();
+    let own_allocations = |iterations| {
+        let mut calls = 0;
+        let allocations = measure(|| {
+            let result = Executor::new(Residuals::new(residuals), solver.clone())
+                .configure(|state| state.param(vec![0.5, 0.5, 3.0]).max_iters(iterations))
+                .ctrlc(false)
+                .run()
+                .unwrap();
+            assert_eq!(result.solver.outcome(), None);
+            calls = result.problem.counts["operator_count"];
+        });
+        allocations.count_total - calls
+    };
+    // The first run also makes the blank keys.
+    let [_, early, late] = [1, 8, 14].map(own_allocations);
+    // argmin's map of keys takes a table, and a string for each of the five.
+    assert_eq!(late - early, (14 - 8) * (1 + 5));
 }

@@ -19,16 +19,16 @@ pub trait FitVector: Clone {
 }
 
 macro_rules! column {
-    ([$($parameters:tt)*] $type:ty $(where $($bounds:tt)*)?) => {
+    ([$($parameters:tt)*] $type:ty $(, by $slice:ident $slice_mut:ident)? $(; where $($bounds:tt)*)?) => {
         impl<F: ArgminFloat + 'static, $($parameters)*> FitVector for $type $(where $($bounds)*)? {
             type Float = F;
 
             fn read(&self, into: &mut Vec<f64>) {
-                refill(into, self.iter().copied().map(wide));
+                refill(into, self$(.$slice())?.iter().copied().map(wide));
             }
 
             fn write(&mut self, values: &[f64]) {
-                zip(self.iter_mut(), values).for_each(|(own, &value)| *own = narrow(value));
+                zip(self$(.$slice_mut())?.iter_mut(), values).for_each(|(own, &value)| *own = narrow(value));
             }
         }
     };
@@ -37,7 +37,8 @@ column!([] Vec<F>);
 #[cfg(feature = "ndarray")]
 column!([] ndarray::Array1<F>);
 #[cfg(feature = "nalgebra")]
-column!([R: nalgebra::Dim, S] nalgebra::Vector<F, R, S> where S: nalgebra::RawStorageMut<F, R> + Clone);
+column!([R: nalgebra::Dim, S] nalgebra::Vector<F, R, S>, by as_slice as_mut_slice;
+    where S: nalgebra::RawStorageMut<F, R> + nalgebra::IsContiguous + Clone);
 
 /// A Jacobian. Users cannot name this trait.
 #[diagnostic::on_unimplemented(

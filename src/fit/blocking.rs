@@ -39,6 +39,11 @@ impl Blocking {
         damping: f64,
         (x, bounds): (&[f64], &[[f64; 2]]),
     ) -> bool {
+        let mut ends = zip(zip(x, model.unscaled(z)), bounds);
+        if ends.all(|((x, s), &[lower, upper])| (lower..=upper).contains(&(x + s * model.unit))) {
+            return false;
+        }
+        drop(ends);
         let [below, above] =
             [0, 1].map(|k| model.scaled(zip(bounds, x).map(move |(ends, x)| ends[k] - x)));
         refill(&mut self.limits, zip(below, above).map(<[f64; 2]>::from));

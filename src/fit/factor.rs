@@ -10,6 +10,7 @@ use std::iter::zip;
 use std::ops::Range;
 
 use super::matrix::{DenseMatrix, add_scaled, dot};
+use crate::vector::is_in_range;
 use crate::vector::simd::vectorised;
 
 /// The rows that are folded in at once. With 20 variables they still fit the fastest cache.
@@ -70,36 +71,42 @@ fn fold(block: &mut DenseMatrix, triangle: &mut DenseMatrix) {
 #[inline]
 pub(super) fn orthogonalise(count: usize, images: &mut DenseMatrix, axes: &mut DenseMatrix) {
     for _ in 0..MAX_SWEEPS {
-        let mut has_rotated = false;
+        let mut is_settled = true;
         for j in 1..count {
             for i in 0..j {
                 let [u, v] = images.pair_mut(i, j);
-                let [uu, vv, uv] = [dot(u, u), dot(v, v), dot(u, v)];
-                if uv.abs() > ORTHOGONAL * uu.sqrt() * vv.sqrt() {
-                    let tangent = tangent((vv - uu) / (2.0 * uv));
-                    let cosine = (1.0 + tangent * tangent).sqrt().recip();
+                let [uu, vv, uv] = zip(&*u, &*v).fold([0.0; 3], |[uu, vv, uv], (u, v)| {
+                    [uu + u * u, vv + v * v, uv + u * v]
+                });
+                let lengths = uu.sqrt() * vv.sqrt();
+                if uv.abs() > ORTHOGONAL * lengths {
+                    let [cosine, sine] = rotation(vv - uu, 2.0 * uv);
                     for [u, v] in [[u, v], axes.pair_mut(i, j)] {
                         for (u, v) in zip(u, v) {
-                            (*u, *v) = (cosine * (*u - tangent * *v), cosine * (*v + tangent * *u));
+                            (*u, *v) = (cosine * *u - sine * *v, cosine * *v + sine * *u);
                         }
                     }
-                    has_rotated = true;
+                    // A rotation disturbs the other pairs by its sine times their cosines.
+                    is_settled &= uv.abs().max(sine.abs() * lengths) < ORTHOGONAL.sqrt() * lengths;
                 }
             }
         }
-        if !has_rotated {
+        if is_settled {
             break;
         }
     }
 }
 
-/// The tangent of the smaller angle whose double has this `cotangent`.
+/// The cosine and the sine of the smaller angle whose double has the tangent `y/x`.
 #[inline]
-fn tangent(cotangent: f64) -> f64 {
-    match (1.0 + cotangent * cotangent).sqrt() {
-        cosecant if cosecant.is_finite() => (cotangent + cosecant.copysign(cotangent)).recip(),
-        _ => 0.5 / cotangent,
-    }
+fn rotation(x: f64, y: f64) -> [f64; 2] {
+    let radius = match x * x + y * y {
+        squares if is_in_range::<f64>(squares) => squares.sqrt(),
+        _ => x.hypot(y),
+    };
+    let tangent = y / (x + radius.copysign(x));
+    let cosine = (1.0 + tangent * tangent).sqrt().recip();
+    [cosine, cosine * tangent]
 }
 
 #[cfg(test)]

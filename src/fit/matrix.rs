@@ -118,18 +118,26 @@ pub(super) fn norm(v: &[f64]) -> f64 {
 }
 
 /// The same for `values` that are not stored.
+#[inline(always)]
 pub(super) fn norm_of(values: impl Iterator<Item = f64> + Clone) -> f64 {
     root_of(values.clone().map(|x| x * x).sum(), values)
 }
 
+#[inline(always)]
 fn root_of(squares: f64, values: impl Iterator<Item = f64>) -> f64 {
     match is_in_range::<f64>(squares) || squares.is_nan() {
         true => squares.sqrt(),
-        false => values.fold(0.0, f64::hypot),
+        false => norm_out_of_range(values),
     }
 }
 
+#[cold]
+fn norm_out_of_range(values: impl Iterator<Item = f64>) -> f64 {
+    values.fold(0.0, f64::hypot)
+}
+
 /// Replaces what a `buffer` holds, in the same storage.
+#[inline(always)]
 pub(super) fn refill<T>(buffer: &mut Vec<T>, values: impl IntoIterator<Item = T>) {
     buffer.clear();
     buffer.extend(values);

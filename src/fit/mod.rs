@@ -20,6 +20,7 @@ mod rank;
 pub(crate) mod run;
 mod search;
 mod source;
+mod summary;
 mod veto;
 
 use std::iter::zip;

@@ -6,14 +6,14 @@ use std::marker::PhantomData;
 use argmin::core::{
     Error, IterState, KV, Operator, OptimizationResult, Problem, Solver, TerminationStatus,
 };
-use argmin::kv;
 
 use super::CurveFit;
 use super::arrays::FitVector;
 use super::calls::{Breakdown, Calls, FitPoint};
 use super::hand_over::FitFloat;
-use super::run::{FitRun, Summary};
+use super::run::FitRun;
 use super::source::{Derivatives, Typed};
+use super::summary::Summary;
 use crate::covariance::{CostKind, Covariance, refusal};
 use crate::error::{invalid, missing};
 use crate::objective::counted_by_argmin;
@@ -188,13 +188,7 @@ impl<G> CurveFit<G> {
             set_best(state, None, state.cost);
         }
         let held = zip(&run.at.x, &self.bounds).filter(|(x, bounds)| bounds.contains(x));
-        let mut kv = kv!(
-            "calls" => made;
-            "damping" => summary.stride.damping;
-            "bend" => summary.stride.bend;
-            "held" => held.count() as u64;
-            "handed_over" => summary.is_handed_over;
-        );
+        let mut kv = summary.keys(made, held.count() as u64);
         if let Some(stop) = &self.stop {
             stop.report(&mut kv);
             state.termination_status = TerminationStatus::Terminated(stop.reason());

@@ -22,8 +22,9 @@ use super::hand_over::{FitFloat, HandOver, Slots};
 use super::model::Model;
 use super::origin::Origin;
 use super::probe::{Agreement, is_rough, probe};
-use super::search::{BentSearch, Memory, Stride};
+use super::search::{BentSearch, Memory};
 use super::source::ResidualSource;
+use super::summary::Summary;
 use super::veto::veto;
 use crate::stop::{Outcome, Stop};
 
@@ -74,13 +75,6 @@ pub(super) struct Workspace {
     model: Model,
     search: BentSearch,
     differences: DifferenceRoom,
-}
-
-/// What observers are told of an iteration.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Summary {
-    pub stride: Stride,
-    pub is_handed_over: bool,
 }
 
 impl FitRun {

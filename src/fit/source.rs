@@ -7,7 +7,7 @@ use argmin::core::{Error, Jacobian, Operator, Problem};
 use super::arrays::{FitJacobian, FitVector};
 use super::hand_over::FitFloat;
 use super::matrix::DenseMatrix;
-use crate::objective::WithoutGradient;
+use crate::objective::{WithoutGradient, call};
 
 /// The rows and the columns of a Jacobian.
 pub(super) type Dimensions = (usize, usize);
@@ -42,7 +42,7 @@ where
         expected: Dimensions,
         into: &mut DenseMatrix,
     ) -> Result<Dimensions, Error> {
-        let jacobian = problem.jacobian(x)?;
+        let jacobian = call(problem, "jacobian_count", |it| it.jacobian(x))?;
         let shape = jacobian.shape(expected.1);
         if shape == expected {
             jacobian.read(into);
@@ -90,7 +90,7 @@ where
 
     fn residuals(&mut self, x: &[f64], into: &mut Vec<f64>) -> Result<(), Error> {
         self.param.write(x);
-        let residuals = self.problem.apply(self.param)?;
+        let residuals = call(self.problem, "operator_count", |it| it.apply(self.param))?;
         residuals.read(into);
         self.residuals.get_or_insert(residuals);
         Ok(())

@@ -216,7 +216,7 @@ impl<'a, O, P> Objective<'a, O, P> {
     where
         O: CostFunction<Param = P, Output = F>,
     {
-        let cost = self.call("cost_count", |problem| problem.cost(x));
+        let cost = call(self.problem, "cost_count", |problem| problem.cost(x));
         self.charge(cost, F::nan)
     }
 
@@ -270,7 +270,9 @@ impl<'a, O, P> Objective<'a, O, P> {
         P: Vector<F>,
     {
         let gradient = match self.source {
-            Kind::Problem(gradient) => self.call("gradient_count", |problem| gradient(problem, x)),
+            Kind::Problem(gradient) => call(self.problem, "gradient_count", |problem| {
+                gradient(problem, x)
+            }),
             Kind::Costs { differentiate, .. } => return differentiate(self, x, need),
         };
         let gradient = self.charge(gradient, || vector::filled(x, f64::NAN))?;
@@ -314,28 +316,6 @@ impl<'a, O, P> Objective<'a, O, P> {
         vector::max_norm(&*self.domain.projected_gradient((x, g)))
     }
 
-    /// Calls the problem, and counts that as argmin would. argmin hashes the counter's `name` each
-    /// time, which takes longer than a search among so few.
-    #[inline(always)]
-    fn call<T>(
-        &mut self,
-        name: &'static str,
-        call: impl FnOnce(&O) -> Result<T, Error>,
-    ) -> Result<T, Error> {
-        let counter = self
-            .problem
-            .counts
-            .iter_mut()
-            .find(|(key, _)| **key == name);
-        match (counter, &self.problem.problem) {
-            (Some((_, count)), Some(problem)) => {
-                *count += 1;
-                call(problem)
-            }
-            _ => self.problem.problem(name, call),
-        }
-    }
-
     #[inline(always)]
     fn charge<T>(&mut self, result: Result<T, Error>, nan: impl FnOnce() -> T) -> Result<T, Error> {
         self.calls += 1;
@@ -351,6 +331,24 @@ impl<'a, O, P> Objective<'a, O, P> {
             None => {}
         }
         Ok(())
+    }
+}
+
+/// Calls the `problem`, and counts that as argmin would. argmin hashes the counter's `name` each time,
+/// which takes longer than a search among so few.
+#[inline(always)]
+pub(crate) fn call<O, T>(
+    problem: &mut Problem<O>,
+    name: &'static str,
+    call: impl FnOnce(&O) -> Result<T, Error>,
+) -> Result<T, Error> {
+    let counter = problem.counts.iter_mut().find(|(key, _)| **key == name);
+    match (counter, &problem.problem) {
+        (Some((_, count)), Some(problem)) => {
+            *count += 1;
+            call(problem)
+        }
+        _ => problem.problem(name, call),
     }
 }
 

@@ -119,16 +119,17 @@ const KEYS: [&str; 7] = [
     "beta",
 ];
 
-/// Maps with the first 1, 5 and 7 keys, whose values are their positions in [`KEYS`]. Copying one
-/// saves hashing the keys, which would be a third of an iteration on a small problem.
-static BLANKS: LazyLock<[KV; 3]> = LazyLock::new(|| {
-    [1, 5, 7].map(|count| {
-        let positions = KEYS.iter().zip(0..count);
-        positions
-            .map(|(&key, position)| (key, KvValue::Uint(position)))
-            .collect()
-    })
-});
+/// A map of these `keys`, whose values are their positions. Copying one saves hashing the keys, which
+/// would be a third of an iteration on a small problem.
+pub(crate) fn blank_keys(keys: &[&'static str]) -> KV {
+    let positions = keys.iter().zip(0..);
+    positions
+        .map(|(&key, position)| (key, KvValue::Uint(position)))
+        .collect()
+}
+
+static BLANKS: LazyLock<[KV; 3]> =
+    LazyLock::new(|| [1, 5, 7].map(|count| blank_keys(&KEYS[..count])));
 
 /// The keys after an iteration, or at the start if there is no `report`.
 pub(super) fn keys(gradient_norm: f64, report: Option<Report>) -> KV {
