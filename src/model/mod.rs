@@ -60,6 +60,9 @@ pub(crate) struct LocalModel<'a> {
     /// The error of a cost.
     pub noise: f64,
     is_noise_measured: bool,
+    /// The most by which the two sides of a probe have differed, in sizes. It is NaN before the first
+    /// probe, and `None` where every probe must take both.
+    pub worst_mismatch: Option<f64>,
     /// `Σ hᵢ·xᵢ²`, which tells what the rounding of `x` does to the cost.
     stiffness: f64,
     /// The lowest point that was seen, if that is clearly below `x`.
@@ -90,6 +93,7 @@ impl<'a> LocalModel<'a> {
             insensitive: Array::Uniform(0.0),
             noise: sampler.differences().map_or(0.0, |axes| axes.noise),
             is_noise_measured: sampler.differences().is_some(),
+            worst_mismatch: None,
             stiffness: 0.0,
             incumbent: None,
         }

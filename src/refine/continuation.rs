@@ -11,7 +11,7 @@ use crate::vector::array::Array;
 use crate::vector::dot_and_squares;
 
 /// Newton's step only creeps if it gains less than this share of the cost.
-const CREEPING_SHARE: f64 = 1e-6;
+const CREEPING_SHARE: f64 = 1e-2;
 /// Bounds the strides, which can double from a size to any distance that matters.
 const MAX_STRIDES: usize = 64;
 /// The floor has risen if it is this many times the noise higher.
@@ -20,6 +20,8 @@ const RISE: f64 = 5.0;
 const SHORTENING: f64 = 5.0;
 /// at most this many times in a row.
 const MAX_SHORTENINGS: usize = 2;
+/// The floor is found once what is left of the wall is this share of the last stride's gain, or noise.
+const FLOOR_SHARE: f64 = 0.03;
 /// The secant method finds the floor in this many steps, if the stride has stayed near it.
 const MAX_CORRECTIONS: usize = 8;
 
@@ -62,13 +64,15 @@ impl Refiner<'_, '_> {
 
     /// Strides between the `walls` while the floor does not rise. Returns the level way, if it recedes.
     fn continue_along(&mut self, mut stride: Array, walls: &Subspace) -> Option<Array> {
-        let mut from = self.correct(self.model.x.clone(), 1.0, walls)?;
+        let mut gain = self.model.actual_reduction();
+        let mut from = self.correct(self.model.x.clone(), 1.0, gain, walls)?;
         let (first_cost, mut last_fall, mut shortenings) = (from.point.cost, from.point.clone(), 0);
         for _ in 0..MAX_STRIDES {
             let predicted = self.model.region.moved(&from.point.x, 1.0, &stride);
-            let to = self.correct(predicted, from.softening, walls);
+            let to = self.correct(predicted, from.softening, gain, walls);
             match to.filter(|to| to.point.cost <= from.point.cost + RISE * self.model.noise) {
                 Some(to) => {
+                    gain = from.point.cost - to.point.cost;
                     (stride, from, shortenings) = ((&to.point.x - &from.point.x) * 2.0, to, 0)
                 }
                 None if shortenings == MAX_SHORTENINGS => break,
@@ -86,7 +90,13 @@ impl Refiner<'_, '_> {
     }
 
     /// Takes Newton's steps down the `walls`. Each corrects the `softening` by the secant method.
-    fn correct(&mut self, mut x: Array, mut softening: f64, walls: &Subspace) -> Option<Foothold> {
+    fn correct(
+        &mut self,
+        mut x: Array,
+        mut softening: f64,
+        gain: f64,
+        walls: &Subspace,
+    ) -> Option<Foothold> {
         let mut last = Vec::new();
         for _ in 0..MAX_CORRECTIONS {
             let slopes = self.model.slopes_at(&x, walls)?.along;
@@ -97,7 +107,7 @@ impl Refiner<'_, '_> {
             let softened: Vec<_> = slopes.iter().map(|slope| softening * slope).collect();
             let step = self.model.newton_step(walls, &x, &softened);
             (x, last) = (step.end, slopes);
-            if step.predicted_reduction / softening < self.model.noise {
+            if step.predicted_reduction / softening < self.model.noise.max(FLOOR_SHARE * gain) {
                 let cost = self.model.cost_at(x.clone());
                 let point = Point { x, cost };
                 return Some(Foothold { point, softening });

@@ -16,7 +16,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use super::Refiner;
 use super::curvature::Shape;
 use super::evidence::{Anomaly, Findings};
-use super::tolerance::PREDICTION_MARGIN;
+use super::tolerance::{PREDICTION_MARGIN, gap_tolerance};
 use crate::model::Subspace;
 use crate::vector::array::Array;
 
@@ -91,17 +91,26 @@ impl Refiner<'_, '_> {
         it
     }
 
+    /// The length of a first probe, in sizes. A gap lets the minimum lie further away, and the probe's
+    /// noise must not hide whether the curvature lasts that far.
+    fn first_length(&self) -> f64 {
+        let rise = self.request.gap.map_or(0.0, gap_tolerance);
+        let length = (rise / self.model.scaled_curvature).sqrt();
+        length.max(1.0).min(self.model.max_growth())
+    }
+
     /// One direction for each free variable, which leaves nothing unexplained.
     fn explore_axes(&mut self) -> Exploration {
         let mut it = Exploration::default();
         let Some(sizes) = self.model.size.elements().map(<[f64]>::to_vec) else {
             return it;
         };
+        let length = self.first_length();
         let mut add_axis = |it: &mut Exploration, i: usize| {
             if self.model.oracle.has_refused() {
                 return false;
             }
-            let shape = self.measure(it, Array::axis(i, sizes[i], sizes.len()));
+            let shape = self.measure(it, Array::axis(i, length * sizes[i], sizes.len()));
             let is_curved = matches!(shape, Shape::Curved(_));
             self.add(&mut it.subspace, shape);
             is_curved
@@ -123,11 +132,12 @@ impl Refiner<'_, '_> {
     }
 
     fn explore_by_conjugate_gradients(&mut self, free: usize) -> Exploration {
+        self.model.worst_mismatch = (free > FEW_VARIABLES).then_some(f64::NAN);
         let model = &self.model;
         let mut recurrence = Recurrence {
             free,
             capacity: (STORED_BYTES / (2 * size_of::<f64>() * model.variables.dimension)).max(2),
-            length: 1.0,
+            length: self.first_length(),
             owes_insensitive: free > FEW_VARIABLES
                 && model.insensitive.dot(&model.displacement().abs()) > 0.0,
             ..Recurrence::default()

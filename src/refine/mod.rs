@@ -41,7 +41,11 @@ pub(crate) use allowance::{Allowance, creeping};
 use descent::Descent;
 pub(crate) use evidence::{Anomaly, Evidence};
 pub(crate) use exploration::FEW_VARIABLES;
+pub(crate) use tolerance::gap_tolerance;
 pub(crate) use verdict::{Objection, Verdict, verdict};
+
+/// Newton's step has kept its prediction if it gains this share of it.
+const KEPT_SHARE: f64 = 0.5;
 
 /// What a refinement knows of the run.
 #[derive(Clone, Copy)]
@@ -157,7 +161,7 @@ impl<'m, 'a> Refiner<'m, 'a> {
     fn is_converging(&self, evidence: &Evidence) -> bool {
         let model = &self.model;
         let is_near = |it: &Point| model.is_short(&(&it.x - &model.x));
-        model.actual_reduction() > model.noise
+        model.actual_reduction() > model.noise.max(KEPT_SHARE * evidence.predicted_reduction)
             && ((evidence.is_regular && evidence.is_gradient_explained)
                 || model.incumbent.as_ref().is_some_and(is_near))
     }

@@ -26,10 +26,15 @@ const FLOOR: f64 = 5.0;
 /// That is tested in up to this many variables. More would take too long to explore in full.
 const MAX_VARIABLES_FOR_FLOOR: usize = 64;
 
+/// The cost tolerance under a `gap`, such that a substantial reduction is as large as that.
+#[inline]
+pub(crate) fn gap_tolerance(gap: f64) -> f64 {
+    gap / (PREDICTION_MARGIN * SIGNAL_TO_NOISE)
+}
+
 pub(super) fn cost_tolerance(model: &LocalModel, request: &Request) -> f64 {
     if let Some(gap) = request.gap {
-        // Then all that is left of a substantial reduction is within the gap.
-        return gap / (PREDICTION_MARGIN * SIGNAL_TO_NOISE);
+        return gap_tolerance(gap);
     }
     // The fall counts both as it was, and as the curvature here has it.
     let fall = model.local_fall().min(request.start_cost - model.cost);
@@ -53,14 +58,18 @@ impl Refiner<'_, '_> {
         if !(has_vanished && is_small && self.find_floor(&exploration.subspace)) {
             return exploration;
         }
-        drop(exploration);
         let excuse = std::mem::take(&mut self.cost_tolerance);
-        let exploration = self.explore();
-        let is_whole = exploration.subspace.dimension() >= self.model.free_count();
-        if !(is_whole && self.find_floor(&exploration.subspace)) {
-            self.cost_tolerance = excuse;
+        let strict = self.explore();
+        let is_whole = strict.subspace.dimension() >= self.model.free_count();
+        if is_whole && self.find_floor(&strict.subspace) {
+            return strict;
         }
-        exploration
+        self.cost_tolerance = excuse;
+        // An anomaly that shows only without the excuse is too small to count.
+        match strict.findings.anomaly {
+            Some(_) if is_whole => exploration,
+            _ => strict,
+        }
     }
 
     /// Tests whether Newton's step would leave most of the cost, and that is more than noise.

@@ -108,7 +108,15 @@ fn has_kept_its_prediction(it: &Evidence, chord: &ChordSteps) -> bool {
 /// Whether the point is as near the minimum as was asked.
 fn is_located(it: &Evidence, chord: &ChordSteps) -> bool {
     match it.gap {
-        Some(gap) if it.is_regular => chord.is_lowest && GAP_MARGIN * chord.edm <= gap,
+        // If the steps end higher, the point stays where it was, with the EDM that it had.
+        Some(gap) if it.is_regular => {
+            let edm = if chord.is_lowest {
+                chord.edm
+            } else {
+                it.predicted_reduction
+            };
+            GAP_MARGIN * edm <= gap
+        }
         // Elsewhere the EDM bounds nothing, but a search would have seen a reduction of that size.
         Some(gap) => it.significant <= gap,
         // A gradient can place the minimum better than the costs can, for as long as the run moves.

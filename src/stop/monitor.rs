@@ -12,10 +12,13 @@ use argmin::core::ArgminFloat;
 
 use super::{Outcome, Schedule, Start, Stop, Tolerances, Watchdog};
 use crate::objective::domain::Domain;
-use crate::refine::{FEW_VARIABLES, creeping};
+use crate::refine::{FEW_VARIABLES, creeping, gap_tolerance};
 use crate::search::Costs;
 use crate::vector::secant::Secant;
 use crate::vector::{Vector, epsilon, wide};
+
+/// A step that leaves under this share of the cost does not creep, however long the run is.
+const BRISK: f64 = 0.9;
 
 /// What the stop test remembers of a run.
 #[derive(Clone, Debug)]
@@ -141,9 +144,10 @@ impl Monitor {
     }
 
     #[inline(always)]
-    fn is_creeping<P, F>(&self, it: &Observation<P, F>) -> bool {
+    fn is_creeping<P, F: ArgminFloat>(&self, it: &Observation<P, F>) -> bool {
         let is_idle = self.schedule.allows(it.calls) && self.watchdog.is_idle(it.dimension);
-        it.demands_progress && (is_idle || self.schedule.is_due(it.calls))
+        let is_brisk = || wide(it.cost).abs() < BRISK * wide(it.previous_cost).abs();
+        it.demands_progress && (is_idle || (self.schedule.is_due(it.calls) && !is_brisk()))
     }
 
     #[inline(always)]
@@ -152,16 +156,15 @@ impl Monitor {
             return false;
         }
         let change = wide(it.previous_cost - it.cost).abs();
-        let has_settled = match it.tolerances.gap {
-            Some(gap) => change <= gap,
-            // With few variables, Newton's steps finish sooner than the rule's from here.
-            None => it.dimension <= FEW_VARIABLES && change <= it.costs.resolution::<F>(),
-        };
+        // An examination that finds more than the cost tolerance to gain is mostly wasted.
+        let is_within_gap = (it.tolerances.gap).is_some_and(|gap| change <= gap_tolerance(gap));
+        // With few variables, Newton's steps finish sooner than the rule's from here.
+        let has_settled = it.dimension <= FEW_VARIABLES && change <= it.costs.resolution::<F>();
         // So has the point, once the search cuts a step to under half its digits. A far origin adds none.
         let half_the_digits = || epsilon::<F>().sqrt() * it.secant.point_norm.min(1.0);
         let is_cramped =
             it.was_cut && it.dimension <= FEW_VARIABLES && it.secant.step_norm < half_the_digits();
-        has_settled || is_cramped || self.is_gradient_small(it)
+        is_within_gap || has_settled || is_cramped || self.is_gradient_small(it)
     }
 
     /// Whether the gradient has fallen to the tolerance, or to the default aim if there is none.

@@ -1,7 +1,8 @@
 //! The sampler of a problem with a gradient.
 //!
 //! A gradient on each side gives two estimates of `H·s`. Their products with the earlier directions
-//! are the couplings, and those with the step itself are the one-sided curvatures.
+//! are the couplings, and those with the step itself are the one-sided curvatures. Among many variables,
+//! the second side is left out where earlier probes have shown that it would only repeat the first.
 
 use super::{Chord, Departure, Sample, Sampler, Slopes, cross_check};
 use crate::differences::Axes;
@@ -10,6 +11,10 @@ use crate::vector::array::Array;
 
 /// A variable is insensitive if its size is over this many steps of a forward difference.
 const USUAL_SIZE: f64 = 30.0;
+/// A curvature is a step's own if it is this many times what the earlier directions account for.
+const OWN_CURVATURE: f64 = 5.0;
+/// One side shows it beyond doubt if it is this many times the worst mismatch so far.
+const BEYOND_DOUBT: f64 = 900.0;
 
 pub(in crate::model) struct ByGradients;
 
@@ -46,12 +51,20 @@ impl Sampler for ByGradients {
         is_first: bool,
     ) -> Option<Probe> {
         let ahead = model.hessian_product(&step, 1.0, is_first)?;
-        let behind = model.hessian_product(&step, -BEHIND, is_first)?;
+        let doubt = doubt_of_one_side(model, subspace, [&step, &ahead]).filter(|_| is_first);
+        let behind = match doubt {
+            Some(_) => ahead.clone(),
+            None => model.hessian_product(&step, -BEHIND, is_first)?,
+        };
+        if let Some(worst) = &mut model.worst_mismatch {
+            *worst = worst.max(((&ahead - &behind) * &model.size).norm());
+        }
         let along = |step: &Array| [step.dot(&ahead), step.dot(&behind)];
         let couplings: Vec<_> = subspace.curved.iter().map(|it| along(&it.step)).collect();
 
         let mut probe = Probe::conjugated(step, subspace, &couplings, agreed);
         probe.coupling = couplings.iter().map(|[a, b]| a * a + b * b).sum();
+        probe.even_error = doubt.unwrap_or(0.0);
         probe.one_sided = along(&probe.step);
         probe.slope = probe.step.dot(&model.gradient);
         let parts = subspace.curved.iter().zip(couplings);
@@ -114,6 +127,21 @@ impl Sampler for ByGradients {
     fn explain_departure(&self, model: &mut LocalModel, chord: &Array, change: f64) -> Departure {
         cross_check::explain_departure(model, chord, change)
     }
+}
+
+/// The error of the curvature that a `step` met `ahead`, by the worst mismatch so far, if the other side
+/// would only repeat it. The curvature must be the step's own, and dwarf that error as far as Newton's step.
+fn doubt_of_one_side(
+    model: &LocalModel,
+    subspace: &Subspace,
+    [step, ahead]: [&Array; 2],
+) -> Option<f64> {
+    let doubt = model.worst_mismatch? * (step / &model.size).norm();
+    let couplings = subspace.curved.iter().map(|it| it.step.dot(ahead).powi(2));
+    let (curvature, leak) = (step.dot(ahead), couplings.sum::<f64>());
+    let distance = (step.dot(&model.gradient) / curvature).abs();
+    let is_clear = curvature - leak > BEYOND_DOUBT * distance.max(1.0) * doubt;
+    (curvature > OWN_CURVATURE * leak && is_clear).then_some(doubt)
 }
 
 /// Only what both sides agree on is a coupling. The rest is the bend of a valley.

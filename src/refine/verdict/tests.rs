@@ -83,7 +83,7 @@ fn each_condition_alone_bars_a_minimum() {
 
 #[test]
 fn other_evidence_can_meet_a_condition() {
-    let table: [&[Change]; 13] = [
+    let table: [&[Change]; 14] = [
         &[LARGE_PREDICTION, BY_COSTS],
         &[|it| it.costs_agree = Some(false), BY_COSTS],
         &[NO_RISE, |it| it.has_active_bounds = true],
@@ -96,6 +96,7 @@ fn other_evidence_can_meet_a_condition() {
         &[HIGHER_END, NEARLY_LONG_STEP, SINGULAR],
         &[LONG_LAST_STEP, LOOSE_GAP],
         &[HIGHER_END, LOOSE_GAP, SINGULAR],
+        &[HIGHER_END, LOOSE_GAP],
         &[GAP_UNDER_NOISE],
     ];
     for (row, changes) in table.into_iter().enumerate() {
@@ -115,7 +116,7 @@ fn an_excuse_has_its_limits() {
         ),
         (&[LARGE_PREDICTION, STUCK, LONG_LAST_STEP], NotLocated),
         (&[HIGHER_END, NEARLY_LONG_STEP], NotLocated),
-        (&[HIGHER_END, LOOSE_GAP], NotLocated),
+        (&[HIGHER_END, |it| it.gap = Some(2e-16)], NotLocated),
         (&[GAP_UNDER_NOISE, SINGULAR], NotLocated),
         (&[|it| it.gap = Some(2.0 * EDM)], NotLocated),
     ];

@@ -35,6 +35,28 @@ fn the_gap_tolerance_bounds_the_decrease_that_is_left() -> Fallible {
 }
 
 #[test]
+fn a_gap_is_no_dearer_than_the_default_beside_a_small_jump() -> Fallible {
+    let problem = Function::cost_only(|x| {
+        let jump = if x[0] < 1.00001 { 1e-5 } else { 0.0 };
+        100.0 + 50.0 * (x[0] - 1.0).powi(2) + 20.0 * (x[1] - x[0] * x[0]).powi(2) + jump
+    });
+    let solver = CurveDescent::lbfgs().without_gradient();
+    let mut tighter = finish(solver.clone(), &problem, &[2.0, 0.0], None)?;
+    for gap in [1e-6, 1e-4, 1e-2] {
+        let ending = finish(
+            solver.clone().with_tolerance_gap(gap)?,
+            &problem,
+            &[2.0, 0.0],
+            None,
+        )?;
+        ending.assert_converged_to(100.0, gap);
+        ending.assert_calls_at_most(tighter.calls());
+        tighter = ending;
+    }
+    Ok(())
+}
+
+#[test]
 fn the_gap_among_a_thousand_variables() -> Fallible {
     let problem = quadratic(&geometric(1e6, 1e-8, 1000));
     let solver = CurveDescent::lbfgs().with_tolerance_gap(1e-6)?;

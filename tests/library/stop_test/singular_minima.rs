@@ -37,6 +37,31 @@ fn singular_minima_are_cheap() {
 }
 
 #[test]
+fn a_curved_valley_to_a_singular_minimum_is_followed() {
+    let hyperbola = least_squares(|x| {
+        let (pole, y) = (x[0] + 0.1, x[1]);
+        vec![
+            (x[0] * x[0], vec![2.0 * x[0], 0.0]),
+            (
+                10.0 * x[0] / pole + 2.0 * y * y,
+                vec![pole.powi(-2), 4.0 * y],
+            ),
+        ]
+    });
+    let circle = least_squares(|x| {
+        vec![
+            ((x[0] - 1.0).powi(2), vec![2.0 * (x[0] - 1.0), 0.0]),
+            (10.0 * (dot(x, x) - 1.0), scaled(20.0, x)),
+        ]
+    });
+    for (problem, start) in [(hyperbola, [3.0, 1.0]), (circle, [-0.5, 1.0])] {
+        let ending = finish(CurveDescent::lbfgs(), &problem, &start, None).unwrap();
+        ending.assert_converged_to(0.0, 1e-15);
+        ending.assert_calls_at_most(2000);
+    }
+}
+
+#[test]
 fn shares_that_sum_to_one() {
     let problem = least_squares(|x| {
         let total = x[0] + x[1];
