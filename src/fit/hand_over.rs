@@ -6,6 +6,7 @@
 
 use std::cell::RefCell;
 use std::mem::{swap, take};
+use std::ops::ControlFlow::{self, Break, Continue};
 
 use argmin::core::{ArgminFloat, CostFunction, Error, Gradient, IterState, Problem, Solver, State};
 
@@ -18,7 +19,7 @@ use crate::objective::WithoutGradient;
 use crate::objective::domain::PerVariable;
 use crate::rule::Lbfgs;
 use crate::solver::CurveDescent;
-use crate::stop::{CHECK_GRADIENT, Stop};
+use crate::stop::{CHECK_GRADIENT, Outcome, Stop};
 use crate::vector::{Coordinates, Precision, narrow, wide};
 
 /// A norm beyond the largest float to this power, or as small, is no unit in which to square residuals.
@@ -107,28 +108,37 @@ impl<F: FitFloat> HandOver<F> {
         calls: &mut Calls<S>,
         (at, origin): (&mut FitPoint, &Origin),
         jacobian: &mut DenseMatrix,
-    ) -> Result<(Self, Option<Stop>), Error> {
+    ) -> Result<ControlFlow<Stop, Self>, Error> {
         let sum = RefCell::new(TotalLoss {
             calls,
             last: at.clone(),
             lowest: at,
             jacobian,
             unit: self.unit,
+            has_erred: false,
         });
         let (problem, is_new) = (&mut Problem::new(Shared(&sum)), self.solver.run.is_none());
         macro_rules! iterate {
             ($mode:ty) => {{
                 let mut solver: General<F, $mode> = self.solver.nested();
-                let (state, _) = match is_new {
-                    true => solver.init(problem, self.state)?,
-                    false => solver.next_iter(problem, self.state)?,
+                let result = match is_new {
+                    true => solver.init(problem, self.state),
+                    false => solver.next_iter(problem, self.state),
                 };
-                (solver.nested(), state)
+                result.map(|(state, _)| (solver.nested(), state))
             }};
         }
-        (self.solver, self.state) = match S::HAS_JACOBIAN {
+        let result = match S::HAS_JACOBIAN {
             true => iterate!(()),
             false => iterate!(WithoutGradient),
+        };
+        (self.solver, self.state) = match result {
+            // The solver refuses a start without a gradient, but for the fit that is an ending.
+            Err(_) if is_new && !sum.borrow().has_erred => {
+                let measured = format_args!("it is NaN or infinite at the last iterate");
+                return Ok(Break(Stop::new(Outcome::GradientNotFinite, measured)));
+            }
+            result => result?,
         };
         self.state.iter += u64::from(!is_new);
         for cost in [&mut self.state.prev_cost, &mut self.state.prev_best_cost] {
@@ -150,7 +160,7 @@ impl<F: FitFloat> HandOver<F> {
                 swap(sum.lowest, &mut sum.last);
             }
         }
-        Ok((self, stop))
+        Ok(stop.map_or(Continue(self), Break))
     }
 }
 
@@ -162,6 +172,8 @@ struct TotalLoss<'a, 'c, S> {
     lowest: &'a mut FitPoint,
     jacobian: &'a mut DenseMatrix,
     unit: f64,
+    /// Whether the user's problem has returned an error.
+    has_erred: bool,
 }
 
 impl<S: ResidualSource> TotalLoss<'_, '_, S> {
@@ -177,7 +189,7 @@ impl<S: ResidualSource> TotalLoss<'_, '_, S> {
         // After an error, no stale residuals may pass for those of `x`.
         let mut point = take(&mut self.last);
         refill(&mut point.x, x());
-        self.calls.evaluate(&mut point)?;
+        (self.calls.evaluate(&mut point)).inspect_err(|_| self.has_erred = true)?;
         if point.norm < self.lowest.norm {
             self.lowest.clone_from(&point);
         }
@@ -208,7 +220,7 @@ impl<S: ResidualSource> Gradient for Shared<'_, TotalLoss<'_, '_, S>> {
     fn gradient(&self, x: &Self::Param) -> Result<Self::Gradient, Error> {
         let sum = &mut *self.0.borrow_mut();
         sum.visit(x)?;
-        sum.calls.jacobian(&sum.last, sum.jacobian)?;
+        (sum.calls.jacobian(&sum.last, sum.jacobian)).inspect_err(|_| sum.has_erred = true)?;
         let loss = sum.calls.settings.loss;
         let pull = |&r: &f64| pull_under(loss, r) / sum.unit;
         let (pulls, mut gradient): (Vec<_>, _) =

@@ -13,6 +13,7 @@
 //! answers as predicted. Every other ending is the general stop test's.
 
 use std::mem::swap;
+use std::ops::ControlFlow::{Break, Continue};
 
 use argmin::core::Error;
 
@@ -248,22 +249,24 @@ impl FitRun {
         room: &mut Workspace,
     ) -> Result<Option<Stop>, Error> {
         let points = (&mut self.at, &self.origin);
-        let (descent, stop) = descent.advance(calls, points, &mut room.model.jacobian)?;
+        let next = descent.advance(calls, points, &mut room.model.jacobian)?;
         // The descent may have changed the variables' sizes altogether.
         if !S::HAS_JACOBIAN {
             self.begin_central_differences(calls);
         }
-        let Some(stop) = stop else {
-            let fall = 1.0 - (self.at.norm / self.handed_over_at).powi(2);
-            match fall > RECOVERY && self.recoveries < MAX_RECOVERIES {
-                true => self.recoveries += 1,
-                false => *S::Float::slot(&mut self.descent) = Some(Box::new(descent)),
+        match next {
+            Break(stop) if stop.outcome.is_converged() => {
+                Ok(self.review(calls, room)?.or(Some(stop)))
             }
-            return Ok(None);
-        };
-        match stop.outcome.is_converged() {
-            true => Ok(self.review(calls, room)?.or(Some(stop))),
-            false => Ok(Some(stop)),
+            Break(stop) => Ok(Some(stop)),
+            Continue(descent) => {
+                let fall = 1.0 - (self.at.norm / self.handed_over_at).powi(2);
+                match fall > RECOVERY && self.recoveries < MAX_RECOVERIES {
+                    true => self.recoveries += 1,
+                    false => *S::Float::slot(&mut self.descent) = Some(Box::new(descent)),
+                }
+                Ok(None)
+            }
         }
     }
 

@@ -4,6 +4,9 @@ use std::cell::Cell;
 
 use argmin::core::{Error, Executor};
 use argmin_curve_search::*;
+use num_dual::DualNum;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
 
 use crate::support::*;
 
@@ -193,5 +196,58 @@ fn a_minimum_beyond_the_domain_is_a_stall_with_the_last_error() {
     });
     for fit in model.fits_by(CurveFit::new().with_error_backoff(true), &box_bod::START) {
         assert_kept(&fit, Outcome::Stalled, "too high");
+    }
+}
+
+#[test]
+fn residuals_that_exist_only_at_the_start_keep_it() {
+    let isolated = |x: &[f64], r| {
+        Ok(if x == box_bod::START {
+            r
+        } else {
+            vec![f64::NAN; 6]
+        })
+    };
+    for fit in box_bod::model()
+        .with_residuals(isolated)
+        .fits(&box_bod::START)
+    {
+        assert!(
+            !fit.outcome.is_converged() && fit.best == box_bod::START,
+            "{fit:?}"
+        );
+    }
+}
+
+fn extreme() -> impl Strategy<Value = f64> {
+    let power = prop_oneof![2 => -2..3, 1 => -300..300];
+    (-1.0..1.0, power).prop_map(|(digits, power)| digits * 10_f64.powi(power))
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 150, rng_seed: RngSeed::Fixed(27), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn no_magnitude_makes_it_panic_or_lose_its_start(
+        [a, b, c, d] in [extreme(), extreme(), extreme(), extreme()],
+        start in [extreme(), extreme()],
+        scale in prop::option::of(extreme()),
+        is_bounded: bool,
+    ) {
+        let mut model = Model::new(move |x| vec![(x[0] * a).exp() - b, x[0] * x[1] * c - 1.0, (x[1] * x[1] + 1.0).sqrt() * d]);
+        if is_bounded {
+            model = model.within(&[start[0], -INF], &[INF, start[1] + 1.0]);
+        }
+        let solver = CurveFit::new().with_max_evaluations(400).unwrap();
+        let solver = match scale.filter(|&it| it != 0.0) {
+            Some(scale) => solver.with_loss(Loss::SoftL1(scale.abs())).unwrap(),
+            None => solver,
+        };
+        for has_jacobian in [true, false] {
+            match model.try_fit(solver.clone(), &start, has_jacobian) {
+                Ok(fit) => prop_assert!(fit.norm <= model.norm(&start) * (1.0 + 1e-9), "{:?}", fit),
+                Err(error) => prop_assert!(model.calls.get() == 1, "{}", error),
+            }
+        }
     }
 }
