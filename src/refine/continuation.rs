@@ -11,7 +11,10 @@ use crate::vector::array::Array;
 use crate::vector::dot_and_squares;
 
 /// Newton's step only creeps if it gains less than this share of the cost.
-const CREEPING_SHARE: f64 = 1e-2;
+const CREEPING_SHARE: f64 = 1e-6;
+/// It is slow below this share. A valley may lead to infinity, so a slow run follows one only once its
+/// cost is near zero, with half the digits of its fall gone.
+const SLOW_SHARE: f64 = 1e-2;
 /// Bounds the strides, which can double from a size to any distance that matters.
 const MAX_STRIDES: usize = 64;
 /// The floor has risen if it is this many times the noise higher.
@@ -20,7 +23,7 @@ const RISE: f64 = 5.0;
 const SHORTENING: f64 = 5.0;
 /// at most this many times in a row.
 const MAX_SHORTENINGS: usize = 2;
-/// The floor is found once what is left of the wall is this share of the last stride's gain, or noise.
+/// A slow run has found the floor once what is left of the wall is this share of the last stride's gain.
 const FLOOR_SHARE: f64 = 0.03;
 /// The secant method finds the floor in this many steps, if the stride has stayed near it.
 const MAX_CORRECTIONS: usize = 8;
@@ -35,41 +38,47 @@ struct Foothold {
 impl Refiner<'_, '_> {
     /// Follows the softest direction of a run that creeps. That is the null one, or the last.
     pub(super) fn follow_curved_valley(&mut self, subspace: &mut Subspace) -> Option<Recession> {
-        if !self.is_creeping(subspace) {
+        let is_creeping = self.gains_less_than(CREEPING_SHARE, subspace);
+        let is_near_zero = self.model.cost.abs() < self.model.epsilon().sqrt() * self.fall();
+        if !(is_creeping || (is_near_zero && self.gains_less_than(SLOW_SHARE, subspace))) {
             return None;
         }
+        // Only a floor that was found to the noise can show that it is level.
+        let slack = if is_creeping { 0.0 } else { FLOOR_SHARE };
         let way = match &subspace.null[..] {
-            [null] => self.continue_along(null.step.clone(), subspace),
+            [null] => self.continue_along(null.step.clone(), slack, subspace),
             [] => {
                 let softest = subspace.curved.pop()?;
-                let way = self.continue_along(&softest.step * -softest.slope, subspace);
+                let way = self.continue_along(&softest.step * -softest.slope, slack, subspace);
                 subspace.curved.push(softest);
                 way
             }
             _ => None,
         };
-        way.map(|way| self.recession_along(way))
+        way.filter(|_| is_creeping)
+            .map(|way| self.recession_along(way))
     }
 
-    /// Whether a long run in few variables still gains, but little.
-    fn is_creeping(&self, subspace: &Subspace) -> bool {
+    /// Whether a long run in few variables still gains, but less than this `share` of its cost.
+    fn gains_less_than(&self, share: f64, subspace: &Subspace) -> bool {
         let (count, allowance) = (subspace.dimension(), self.request.allowance);
         let reduction = self.model.actual_reduction();
         allowance.calls > creeping(count, allowance.price)
             && (2..=FEW_VARIABLES).contains(&count)
             && count >= self.model.free_count()
             && self.significant() < reduction
-            && reduction < CREEPING_SHARE * self.model.cost.abs()
+            && reduction < share * self.model.cost.abs()
     }
 
-    /// Strides between the `walls` while the floor does not rise. Returns the level way, if it recedes.
-    fn continue_along(&mut self, mut stride: Array, walls: &Subspace) -> Option<Array> {
+    /// Strides between the `walls` while the floor does not rise, and may miss that by a share `slack` of
+    /// each gain. Returns the level way, if it recedes.
+    fn continue_along(&mut self, mut stride: Array, slack: f64, walls: &Subspace) -> Option<Array> {
         let mut gain = self.model.actual_reduction();
-        let mut from = self.correct(self.model.x.clone(), 1.0, gain, walls)?;
+        let mut from = self.correct(self.model.x.clone(), 1.0, slack * gain, walls)?;
         let (first_cost, mut last_fall, mut shortenings) = (from.point.cost, from.point.clone(), 0);
         for _ in 0..MAX_STRIDES {
             let predicted = self.model.region.moved(&from.point.x, 1.0, &stride);
-            let to = self.correct(predicted, from.softening, gain, walls);
+            let to = self.correct(predicted, from.softening, slack * gain, walls);
             match to.filter(|to| to.point.cost <= from.point.cost + RISE * self.model.noise) {
                 Some(to) => {
                     gain = from.point.cost - to.point.cost;
@@ -94,7 +103,7 @@ impl Refiner<'_, '_> {
         &mut self,
         mut x: Array,
         mut softening: f64,
-        gain: f64,
+        tolerance: f64,
         walls: &Subspace,
     ) -> Option<Foothold> {
         let mut last = Vec::new();
@@ -107,7 +116,7 @@ impl Refiner<'_, '_> {
             let softened: Vec<_> = slopes.iter().map(|slope| softening * slope).collect();
             let step = self.model.newton_step(walls, &x, &softened);
             (x, last) = (step.end, slopes);
-            if step.predicted_reduction / softening < self.model.noise.max(FLOOR_SHARE * gain) {
+            if step.predicted_reduction / softening < self.model.noise.max(tolerance) {
                 let cost = self.model.cost_at(x.clone());
                 let point = Point { x, cost };
                 return Some(Foothold { point, softening });
