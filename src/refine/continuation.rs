@@ -12,9 +12,11 @@ use crate::vector::dot_and_squares;
 
 /// Newton's step only creeps if it gains less than this share of the cost.
 const CREEPING_SHARE: f64 = 1e-6;
-/// It is slow below this share. A valley may lead to infinity, so a slow run follows one only once its
-/// cost is near zero, with half the digits of its fall gone.
+/// It is slow below this share.
 const SLOW_SHARE: f64 = 1e-2;
+/// A valley leads towards zero if it takes this share off the cost. Any other may lead to infinity, and
+/// the rule's own steps may still find the way out of it.
+const TOWARDS_ZERO: f64 = 0.5;
 /// Bounds the strides, which can double from a size to any distance that matters.
 const MAX_STRIDES: usize = 64;
 /// The floor has risen if it is this many times the noise higher.
@@ -36,16 +38,27 @@ struct Foothold {
 }
 
 impl Refiner<'_, '_> {
-    /// Follows the softest direction of a run that creeps. That is the null one, or the last.
+    /// Follows the valley of a run that creeps, or that is slow on its way to a cost of zero.
     pub(super) fn follow_curved_valley(&mut self, subspace: &mut Subspace) -> Option<Recession> {
-        let is_creeping = self.gains_less_than(CREEPING_SHARE, subspace);
-        let is_near_zero = self.model.cost.abs() < self.model.epsilon().sqrt() * self.fall();
-        if !(is_creeping || (is_near_zero && self.gains_less_than(SLOW_SHARE, subspace))) {
-            return None;
+        if self.gains_less_than(CREEPING_SHARE, subspace) {
+            // Only a floor that was found to the noise can show that it is level.
+            let way = self.follow_softest(subspace, 0.0)?;
+            return Some(self.recession_along(way));
         }
-        // Only a floor that was found to the noise can show that it is level.
-        let slack = if is_creeping { 0.0 } else { FLOOR_SHARE };
-        let way = match &subspace.null[..] {
+        let is_near_zero = self.model.cost.abs() < self.model.epsilon().sqrt() * self.fall();
+        if is_near_zero && self.gains_less_than(SLOW_SHARE, subspace) {
+            let before = self.model.incumbent.clone();
+            self.follow_softest(subspace, FLOOR_SHARE);
+            if self.model.actual_reduction() < TOWARDS_ZERO * self.model.cost.abs() {
+                self.model.incumbent = before;
+            }
+        }
+        None
+    }
+
+    /// Continues along the softest direction, which is the null one or the last.
+    fn follow_softest(&mut self, subspace: &mut Subspace, slack: f64) -> Option<Array> {
+        match &subspace.null[..] {
             [null] => self.continue_along(null.step.clone(), slack, subspace),
             [] => {
                 let softest = subspace.curved.pop()?;
@@ -54,9 +67,7 @@ impl Refiner<'_, '_> {
                 way
             }
             _ => None,
-        };
-        way.filter(|_| is_creeping)
-            .map(|way| self.recession_along(way))
+        }
     }
 
     /// Whether a long run in few variables still gains, but less than this `share` of its cost.
