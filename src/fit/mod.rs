@@ -224,7 +224,7 @@ impl<G> CurveFit<G> {
     /// Stops, with [`Outcome::BudgetSpent`], before the problem is called more than `evaluations` times.
     /// The residuals are one call, and so is the Jacobian.
     ///
-    /// Without `max_iters` the default is `1000·(n + 1)`, or `500·(n + 1)²`
+    /// Without `max_iters` the default is `2000·(n + 1)`, or `1000·(n + 1)²`
     /// [`without_jacobian`](Self::without_jacobian). With `max_iters` there is no limit.
     ///
     /// # Errors

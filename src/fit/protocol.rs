@@ -27,7 +27,7 @@ const MAX_VARIABLES: usize = 500;
 /// A Jacobian of this many entries takes 1.6 GB, and a fit holds two.
 const MAX_ENTRIES: usize = 200_000_000;
 /// The default budget pays for this many points and their Jacobians, for each variable and one more.
-const DEFAULT_POINTS: u64 = 500;
+const DEFAULT_POINTS: u64 = 1000;
 
 type FitState<P, J, R> = IterState<P, (), J, (), R, <P as FitVector>::Float>;
 

@@ -115,7 +115,7 @@ fn the_default_budget_ends_a_fit_that_never_settles() {
     let sinking =
         model.with_residuals(move |_, r| Ok(vec![r[0], r[1], 1e3 / (calls.get() as f64).sqrt()]));
     let sinking = sinking.with_jacobian(|_, rows| Ok([rows, vec![vec![0.0; 2]]].concat()));
-    for (fit, budget) in sinking.fits(&[-1.2, 1.0]).into_iter().zip([3000, 4500]) {
+    for (fit, budget) in sinking.fits(&[-1.2, 1.0]).into_iter().zip([6000, 9000]) {
         assert!(
             fit.calls <= budget && !fit.outcome.is_converged(),
             "{fit:?}"
