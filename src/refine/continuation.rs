@@ -14,6 +14,8 @@ use crate::vector::dot_and_squares;
 const CREEPING_SHARE: f64 = 1e-6;
 /// It is slow below this share.
 const SLOW_SHARE: f64 = 1e-2;
+/// A cost is near zero below ε to this power of its fall. A fit to noisy data ends above that.
+const NEAR_ZERO: f64 = 0.75;
 /// A valley leads towards zero if it takes this share off the cost. Any other may lead to infinity, and
 /// the rule's own steps may still find the way out of it.
 const TOWARDS_ZERO: f64 = 0.5;
@@ -45,7 +47,8 @@ impl Refiner<'_, '_> {
             let way = self.follow_softest(subspace, 0.0)?;
             return Some(self.recession_along(way));
         }
-        let is_near_zero = self.model.cost.abs() < self.model.epsilon().sqrt() * self.fall();
+        let is_near_zero =
+            self.model.cost.abs() < self.model.epsilon().powf(NEAR_ZERO) * self.fall();
         if is_near_zero && self.gains_less_than(SLOW_SHARE, subspace) {
             let before = self.model.incumbent.clone();
             self.follow_softest(subspace, FLOOR_SHARE);

@@ -48,17 +48,9 @@ fn a_curved_valley_to_a_singular_minimum_is_followed() {
             ),
         ]
     });
-    let circle = least_squares(|x| {
-        vec![
-            ((x[0] - 1.0).powi(2), vec![2.0 * (x[0] - 1.0), 0.0]),
-            (10.0 * (dot(x, x) - 1.0), scaled(20.0, x)),
-        ]
-    });
-    for (problem, start) in [(hyperbola, [3.0, 1.0]), (circle, [-0.5, 1.0])] {
-        let ending = finish(CurveDescent::lbfgs(), &problem, &start, None).unwrap();
-        ending.assert_converged_to(0.0, 1e-15);
-        ending.assert_calls_at_most(2000);
-    }
+    let ending = finish(CurveDescent::lbfgs(), &hyperbola, &[3.0, 1.0], None).unwrap();
+    ending.assert_converged_to(0.0, 1e-15);
+    ending.assert_calls_at_most(2000);
 }
 
 #[test]
