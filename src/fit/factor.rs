@@ -1,10 +1,11 @@
-//! The two factorisations of a Jacobian.
+//! The factorisations of a Jacobian.
 //!
 //! Householder's QR (Golub and Van Loan, §5.2) reduces the tall matrix `[A b]` to a small triangle
 //! `[R c]`, for which `‖A·z + b‖² − ‖b‖² = ‖R·z + c‖² − ‖c‖²`. `Q` is never needed.
 //!
 //! Jacobi's SVD (Demmel and Veselić, 1992) finds the orthogonal `V` for which the columns of `R·V` are
 //! orthogonal too. Unlike the usual SVD, it keeps the digits of a column that is tiny beside the others.
+//! Gram and Schmidt's process makes those columns orthogonal in one sweep, by a triangular `V`.
 
 use std::iter::zip;
 use std::ops::Range;
@@ -67,8 +68,21 @@ fn fold(block: &mut DenseMatrix, triangle: &mut DenseMatrix) {
     }
 }
 
+/// Takes out of each of the first `count` `images` its parts along the earlier ones, and combines the
+/// `axes` likewise.
+pub(super) fn conjugate(count: usize, images: &mut DenseMatrix, axes: &mut DenseMatrix) {
+    for i in 0..count.saturating_sub(1) {
+        let per_squares = dot(images.column(i), images.column(i)).recip();
+        for j in i + 1..count {
+            let share = dot(images.column(i), images.column(j)) * per_squares;
+            for [u, v] in [images.pair_mut(i, j), axes.pair_mut(i, j)] {
+                add_scaled(v, -share, u);
+            }
+        }
+    }
+}
+
 /// Rotates pairs of the first `count` `images` until all are orthogonal, and the `axes` along with them.
-#[inline]
 pub(super) fn orthogonalise(count: usize, images: &mut DenseMatrix, axes: &mut DenseMatrix) {
     for _ in 0..MAX_SWEEPS {
         let mut is_settled = true;
@@ -104,9 +118,10 @@ fn rotation(x: f64, y: f64) -> [f64; 2] {
         squares if is_in_range::<f64>(squares) => squares.sqrt(),
         _ => x.hypot(y),
     };
-    let tangent = y / (x + radius.copysign(x));
-    let cosine = (1.0 + tangent * tangent).sqrt().recip();
-    [cosine, cosine * tangent]
+    // The half-angle formulas, for a cosine that is at least √½.
+    let per_radius = 0.5 / radius;
+    let cosine = (0.5 + x.abs() * per_radius).sqrt();
+    [cosine, y * per_radius.copysign(x) / cosine]
 }
 
 #[cfg(test)]

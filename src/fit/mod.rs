@@ -22,6 +22,7 @@ mod search;
 mod source;
 mod summary;
 mod veto;
+mod workspace;
 
 use std::iter::zip;
 use std::marker::PhantomData;
@@ -35,7 +36,8 @@ use crate::stop::{Outcome, Stop};
 use crate::vector::{Precision, wide};
 use arrays::FitVector;
 pub use loss::Loss;
-use run::{FitRun, Workspace};
+use run::FitRun;
+use workspace::Workspace;
 
 /// Minimises a sum of squared residuals, by Levenberg–Marquardt steps that bend along a parabola.
 ///
@@ -91,7 +93,7 @@ pub struct CurveFit<G = ()> {
     pub(crate) stop: Option<Stop>,
     /// Each variable's bounds, in the problem's floats.
     bounds: Vec<[f64; 2]>,
-    workspace: Workspace,
+    workspace: Option<Box<Workspace>>,
     /// argmin's count of calls after the last iteration, by which a new executor gives itself away.
     /// It is `None` in a solver from a checkpoint.
     executor_calls: Option<u64>,
@@ -155,7 +157,7 @@ impl<G> CurveFit<G> {
             run: None,
             stop: None,
             bounds: Vec::new(),
-            workspace: Workspace::default(),
+            workspace: None,
             executor_calls: None,
             mode: PhantomData,
         }

@@ -12,13 +12,14 @@
 //! z(λ) = −Σ aₖ·slopeₖ / (curvatureₖ + λ)
 //! ```
 //!
-//! and no trial needs a new factorisation (Moré, 1978).
+//! and no trial needs a new factorisation (Moré, 1978). Without damping, any axes serve whose images
+//! `R·aₖ` are orthogonal. Such *conjugate* ones are far cheaper, so the SVD waits until it is needed.
 
 use std::iter::zip;
 
 use super::Loss;
 use super::calls::FitPoint;
-use super::factor::{orthogonalise, triangularise};
+use super::factor::{conjugate, orthogonalise, triangularise};
 use super::matrix::{DenseMatrix, add_scaled, dot, norm, norm_of, refill};
 
 /// A reduction below this share of the cost is not worth a step. It leaves the variables a millionth of
@@ -28,6 +29,8 @@ const COST_TOLERANCE: f64 = 1e-12;
 const LEAST_EFFECT: f64 = 0.5;
 /// A residual has about this many roundings.
 const ROUNDINGS: f64 = 2.0;
+/// The rank is clearly full if no axis cancels to this many times the root of the Jacobian's error.
+const CLEAR_RANK: f64 = 10.0;
 /// A damped step may be this many times the radius.
 const RADIUS_SLACK: f64 = 1.1;
 /// Newton's method for the damping converges from below, and rarely takes five rounds.
@@ -42,6 +45,8 @@ pub(super) struct Model {
     /// The norms of the columns of `√W·J`.
     pub norms: Vec<f64>,
     pub scales: Vec<f64>,
+    /// Their inverses, or zero for a variable without one.
+    inverse_scales: Vec<f64>,
     pub unit: f64,
     pub cost: f64,
     /// The error that rounding leaves in the residuals, as a norm.
@@ -61,6 +66,10 @@ pub(super) struct Model {
     pub spectrum: Vec<Axis>,
     /// The axes along which the Jacobian's error hides the curvature.
     pub null_axes: Vec<usize>,
+    /// That error, relative to the Jacobian.
+    error: f64,
+    /// Whether the axes are the singular vectors.
+    is_diagonal: bool,
     block: DenseMatrix,
 }
 
@@ -110,6 +119,14 @@ impl Model {
             false => (LEAST_EFFECT * at.norm / at.x[j].abs().max(start[j].abs())).min(f64::MAX),
         };
         refill(&mut self.scales, (0..n).map(|j| scales[j].max(floor(j))));
+        let inverse = |scale: &f64| {
+            if scale.is_normal() {
+                scale.recip()
+            } else {
+                0.0
+            }
+        };
+        refill(&mut self.inverse_scales, self.scales.iter().map(inverse));
 
         // Rounding the variables moves the residuals this far, and so may the problem's own rounding.
         let terms = zip(&self.norms, &at.x).map(|(norm, x)| norm * x);
@@ -149,14 +166,30 @@ impl Model {
         refill(&mut self.gradient, slopes);
     }
 
-    /// Finds the axes in the variables that are not held, where the Jacobian has this relative `error`.
-    pub fn diagonalise(&mut self, is_held: impl Fn(&Self, usize) -> bool, error: f64) {
+    /// Finds axes in the variables that are not held, where the Jacobian has this relative `error`. They
+    /// are only conjugate, if that shows the rank to be clearly full.
+    pub fn find_axes(&mut self, is_held: impl Fn(&Self, usize) -> bool, error: f64) {
         let mut free = std::mem::take(&mut self.free);
         refill(
             &mut free,
             (0..self.norms.len()).filter(|&j| !is_held(self, j)),
         );
-        self.free = free;
+        (self.free, self.error, self.is_diagonal) = (free, error, false);
+        self.separate(conjugate, CLEAR_RANK * error.sqrt());
+        if !self.null_axes.is_empty() {
+            self.diagonalise();
+        }
+    }
+
+    /// Makes the axes the singular vectors, unless they are already.
+    pub fn diagonalise(&mut self) {
+        if !std::mem::replace(&mut self.is_diagonal, true) {
+            self.separate(orthogonalise, self.error);
+        }
+    }
+
+    /// Finds the axes by this `method`. One is null if its parts cancel to this `share`.
+    fn separate(&mut self, method: fn(usize, &mut DenseMatrix, &mut DenseMatrix), share: f64) {
         let (n, count) = (self.norms.len(), self.free.len());
         self.axes.reset(n, count);
         self.images.reshape(n, count);
@@ -164,7 +197,7 @@ impl Model {
             self.axes.column_mut(k)[j] = 1.0;
             (self.images.column_mut(k)).copy_from_slice(self.triangle.column(j));
         }
-        orthogonalise(count, &mut self.images, &mut self.axes);
+        method(count, &mut self.images, &mut self.axes);
         self.spectrum.clear();
         self.null_axes.clear();
         for index in 0..count {
@@ -172,7 +205,7 @@ impl Model {
             let (curvature, slope) = (dot(image, image), dot(image, self.triangle.column(n)));
             // The rank goes by the columns' present norms, for the largest ones may be long past.
             let size = norm_of(self.parts(index));
-            match curvature.is_normal() && curvature.sqrt() > error * size {
+            match curvature.is_normal() && curvature.sqrt() > share * size {
                 true => self.spectrum.push(Axis {
                     index,
                     slope,
@@ -185,8 +218,8 @@ impl Model {
 
     /// How far each variable alone would move the residuals, on its way along the axis of this `index`.
     pub fn parts(&self, index: usize) -> impl Iterator<Item = f64> + Clone {
-        let axis = self.axes.column(index).iter().enumerate();
-        axis.map(|(j, entry)| entry.abs() * self.share(j))
+        let shares = self.unscaled(&self.norms);
+        zip(self.axes.column(index), shares).map(|(entry, share)| entry.abs() * share)
     }
 
     /// The norm of column `j` of `R`.
@@ -197,10 +230,7 @@ impl Model {
 
     #[inline]
     fn per_scale(&self, j: usize, value: f64) -> f64 {
-        match self.scales[j].is_normal() {
-            true => value / self.scales[j],
-            false => 0.0,
-        }
+        value * self.inverse_scales[j]
     }
 
     /// `z`, for a step `s`.
@@ -213,7 +243,7 @@ impl Model {
 
     /// `s/unit`, for a step `z`.
     pub fn unscaled(&self, z: &[f64]) -> impl Iterator<Item = f64> + Clone {
-        z.iter().enumerate().map(|(j, &z)| self.per_scale(j, z))
+        zip(z, &self.inverse_scales).map(|(z, inverse)| z * inverse)
     }
 
     /// `gᵀz`, for a step of this `length` in variable `j` alone.
@@ -254,9 +284,22 @@ impl Model {
         }
     }
 
-    /// The least `λ` that keeps the step within `radius`, by Newton's method on `1/‖z(λ)‖`.
+    /// `z ← z(λ)`, for the least `λ` that keeps it within `radius`. Returns that `λ`.
     #[inline]
-    pub fn damping(&self, radius: f64) -> f64 {
+    pub fn step_within(&mut self, radius: f64, z: &mut Vec<f64>) -> f64 {
+        self.combine(z, |it| -it.slope / it.curvature);
+        if norm(z) <= RADIUS_SLACK * radius {
+            return 0.0;
+        }
+        self.diagonalise();
+        let damping = self.damping(radius);
+        self.combine(z, |it| -it.slope / (it.curvature + damping));
+        damping
+    }
+
+    /// Finds that `λ` by Newton's method on `1/‖z(λ)‖`.
+    #[inline]
+    fn damping(&self, radius: f64) -> f64 {
         let mut damping = 0.0;
         for _ in 0..MAX_DAMPING_ROUNDS {
             let length = |it: &Axis| it.slope / (it.curvature + damping);

@@ -31,7 +31,7 @@ impl Origin {
         }
     }
 
-    /// The same at a later point. It sizes the variable's differences.
+    /// The [`size`](Self::size) of variable `j` at a later point, which sizes its differences.
     #[inline]
     pub(super) fn size_at(&self, at: &FitPoint, j: usize) -> f64 {
         at.x[j].abs().max(LEAST_SIZE * self.size(j))

@@ -17,7 +17,7 @@ use std::iter::zip;
 use argmin::core::Error;
 
 use super::calls::{Calls, FitPoint};
-use super::matrix::{add_scaled, norm, refill};
+use super::matrix::{add_scaled, dot, norm, refill};
 use super::model::Model;
 use super::search::BentSearch;
 use super::source::ResidualSource;
@@ -82,8 +82,8 @@ pub(super) fn probe<S: ResidualSource>(
     Ok(best)
 }
 
-/// Probes one side, and the other unless that `is_enough`. It takes both to tell a curved valley from a wrong Jacobian, and to cancel the error that
-/// differences leave in the gradient.
+/// Probes one side, and the other unless that `is_enough`. It takes both to tell a curved valley from a
+/// wrong Jacobian, and to cancel the error that differences leave in the gradient.
 fn measure<S: ResidualSource>(
     calls: &mut Calls<S>,
     (model, at): (&Model, &FitPoint),
@@ -110,10 +110,11 @@ fn measure<S: ResidualSource>(
         model.measure_excess([at, trial], step, excess);
         zip(&mut *excess, &model.roots).for_each(|(excess, root)| *excess *= root);
         add_scaled(excess, -1.0, &odd);
-        let predicted = model.cost - model.predicted_reduction(step);
-        surprise += (model.cost_of(trial.norm) - predicted) / model.rise(step);
+        let rise = model.rise(step);
+        let predicted = model.cost + 2.0 * dot(&model.gradient, step) + rise;
+        surprise += (model.cost_of(trial.norm) - predicted) / rise;
         found.is_cut |= (model.free.iter()).any(|&j| calls.bounds[j].contains(&trial.x[j]));
-        found.misfit = norm(excess) / sides / model.rise(step).sqrt();
+        found.misfit = norm(excess) / sides / rise.sqrt();
         found.rises = (surprise / sides).abs() < MAX_SURPRISE / count;
         if is_enough(&found) {
             break;

@@ -14,6 +14,7 @@ use super::hand_over::FitFloat;
 use super::run::FitRun;
 use super::source::{Derivatives, Typed};
 use super::summary::Summary;
+use super::workspace::Workspace;
 use crate::covariance::{CostKind, Covariance, refusal};
 use crate::error::{invalid, missing};
 use crate::objective::counted_by_argmin;
@@ -52,6 +53,7 @@ where
         Ok((state, Some(KV::new())))
     }
 
+    #[inline(always)]
     fn next_iter(
         &mut self,
         problem: &mut Problem<O>,
@@ -123,6 +125,7 @@ impl<G> CurveFit<G> {
         Ok(())
     }
 
+    #[inline(never)]
     fn iterate<O, P, R, J>(
         &mut self,
         problem: &mut Problem<O>,
@@ -155,7 +158,8 @@ impl<G> CurveFit<G> {
         calls.budget = self.settings.evaluations.unwrap_or(default_budget);
 
         let mut summary = Summary::default();
-        let result = run.advance(&mut calls, &mut self.workspace, &mut summary);
+        let workspace = self.workspace.get_or_insert_with(Workspace::acquire);
+        let result = run.advance(&mut calls, workspace, &mut summary);
         self.stop = match calls.halt.take() {
             None => result?,
             Some(Breakdown::Malformed(fault)) if is_first && run.at.x == run.origin.x => {
@@ -192,6 +196,9 @@ impl<G> CurveFit<G> {
         if let Some(stop) = &self.stop {
             stop.report(&mut kv);
             state.termination_status = TerminationStatus::Terminated(stop.reason());
+            if let Some(workspace) = self.workspace.take() {
+                workspace.release(run.at.r.len(), run.at.x.len());
+            }
         }
         Ok(kv)
     }

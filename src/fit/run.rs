@@ -17,16 +17,17 @@ use std::ops::ControlFlow::{Break, Continue};
 
 use argmin::core::Error;
 
-use super::calls::{Calls, DifferenceRoom, FitPoint};
+use super::calls::{Calls, FitPoint};
 use super::errors::{ROUGH, Spread};
 use super::hand_over::{FitFloat, HandOver, Slots};
 use super::model::Model;
 use super::origin::Origin;
 use super::probe::{Agreement, is_rough, probe};
-use super::search::{BentSearch, Memory};
+use super::search::Memory;
 use super::source::ResidualSource;
 use super::summary::Summary;
 use super::veto::veto;
+use super::workspace::Workspace;
 use crate::stop::{Outcome, Stop};
 
 /// A run creeps if this many steps together lower the cost by less than the share,
@@ -68,14 +69,6 @@ pub(crate) struct FitRun {
     recoveries: u32,
     /// The errors at the minimum, or why it has none.
     pub spread: Option<Result<Spread, String>>,
-}
-
-/// Room to work in, which holds nothing from one iteration to the next.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Workspace {
-    model: Model,
-    search: BentSearch,
-    differences: DifferenceRoom,
 }
 
 impl FitRun {
@@ -133,6 +126,7 @@ impl FitRun {
             return Ok(None);
         }
 
+        model.diagonalise();
         let is_forward = !S::HAS_JACOBIAN && self.lengths.is_empty();
         let is_noise = !is_creeping && !is_forward && model.edm() < MAX_NOISE * model.cost;
         let agreement = match is_noise || model.edm() <= HIDDEN_NOISE * model.noise {
@@ -208,7 +202,7 @@ impl FitRun {
             let rise = model.slope_over(j, self.origin.extent(&self.at, j));
             (is_low && (is_high || rise > least)) || (is_high && rise < -least)
         };
-        model.diagonalise(is_held, jacobian_error(calls));
+        model.find_axes(is_held, jacobian_error(calls));
         None
     }
 
@@ -221,6 +215,7 @@ impl FitRun {
         let model = &mut room.model;
         if calls.settings.loss.is_some() {
             self.expand(calls, model, LEAST_CAUTION);
+            model.diagonalise();
         }
         probe(calls, (model, &self.at), &mut room.search, model.edm())
     }
@@ -283,6 +278,7 @@ impl FitRun {
             )));
             return Ok(None);
         }
+        room.model.diagonalise();
         let here = (&room.model, &self.at);
         let agreement = probe(calls, here, &mut room.search, 0.0)?;
         let spread = self.find_errors(calls, room, agreement)?;

@@ -85,7 +85,7 @@ impl BentSearch {
     pub fn run<S: ResidualSource>(
         &mut self,
         calls: &mut Calls<S>,
-        (model, at): (&Model, &FitPoint),
+        (model, at): (&mut Model, &FitPoint),
         memory: &mut Memory,
     ) -> Result<Option<Stride>, Error> {
         let own_length =
@@ -95,8 +95,7 @@ impl BentSearch {
         let (mut has_failed, mut has_retried) = (false, false);
         self.recall(calls.settings.bends, (model, at), memory);
         for _ in 0..MAX_TRIALS {
-            let damping = model.damping(radius);
-            model.combine(&mut self.tangent, |it| -it.slope / (it.curvature + damping));
+            let damping = model.step_within(radius, &mut self.tangent);
             let is_visible = model.predicted_reduction(&self.tangent) > VISIBLE * model.noise;
             if !is_visible && has_failed {
                 break;

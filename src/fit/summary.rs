@@ -2,13 +2,13 @@
 
 use std::sync::LazyLock;
 
-use argmin::core::{KV, KvValue};
+use argmin::core::KV;
 
 use super::search::Stride;
-use crate::solver::state::blank_keys;
+use crate::solver::keys::Blank;
 
-static BLANK: LazyLock<KV> =
-    LazyLock::new(|| blank_keys(&["calls", "held", "damping", "bend", "handed_over"]));
+static BLANK: LazyLock<Blank> =
+    LazyLock::new(|| Blank::new(&["damping", "bend"], &["calls", "held"], &["handed_over"]));
 
 /// What observers are told of an iteration.
 #[derive(Clone, Copy, Debug, Default)]
@@ -21,16 +21,7 @@ impl Summary {
     /// Given the iteration's `calls`, and the number of variables that are `held`.
     #[inline]
     pub fn keys(&self, calls: u64, held: u64) -> KV {
-        let mut kv = BLANK.clone();
-        for value in kv.kv.values_mut() {
-            *value = match value {
-                KvValue::Uint(0) => calls.into(),
-                KvValue::Uint(1) => held.into(),
-                KvValue::Uint(2) => self.stride.damping.into(),
-                KvValue::Uint(3) => self.stride.bend.into(),
-                _ => self.is_handed_over.into(),
-            };
-        }
-        kv
+        let Stride { damping, bend } = self.stride;
+        BLANK.filled(&[damping, bend], &[calls, held], self.is_handed_over)
     }
 }

@@ -73,6 +73,7 @@ impl<'a, O, P> Objective<'a, O, P> {
     }
 
     /// The same, with gradients from `source`.
+    #[inline(always)]
     pub fn with_source(
         problem: &'a mut Problem<O>,
         dimension: usize,
@@ -172,6 +173,7 @@ impl<'a, O, P> Objective<'a, O, P> {
     }
 
     /// Hands the problem to a step rule, and charges the calls that it makes.
+    #[inline(always)]
     pub fn lend<T>(&mut self, borrower: impl FnOnce(&mut Problem<O>) -> T) -> T {
         let result = borrower(self.problem);
         let before = std::mem::replace(&mut self.executor_calls, counted_by_argmin(self.problem));
@@ -180,6 +182,7 @@ impl<'a, O, P> Objective<'a, O, P> {
     }
 
     /// The cost, with the penalty.
+    #[inline(always)]
     pub fn cost<F: ArgminFloat>(&mut self, x: &P) -> Result<f64, Error>
     where
         O: CostFunction<Param = P, Output = F>,
@@ -187,12 +190,15 @@ impl<'a, O, P> Objective<'a, O, P> {
     {
         let cost = self.smooth_cost(x)?;
         if let Some(indexing) = self.indexing() {
-            self.recent.truncate(1);
-            self.recent
-                .insert(0, (indexing.read(x, self.dimension), wide(cost)));
-            self.trials += 1;
+            self.remember(indexing.read(x, self.dimension), wide(cost));
         }
         Ok(wide(cost + narrow(self.domain.penalty(x))))
+    }
+
+    fn remember(&mut self, x: Vec<f64>, cost: f64) {
+        self.recent.truncate(1);
+        self.recent.insert(0, (x, cost));
+        self.trials += 1;
     }
 
     /// The same at a point that the run has no reason to go to, in up to two calls. An error there counts
@@ -221,6 +227,7 @@ impl<'a, O, P> Objective<'a, O, P> {
     }
 
     /// The reduced gradient at a point that the run may move to.
+    #[inline(always)]
     pub fn gradient<F: ArgminFloat>(&mut self, x: &P) -> Result<P, Error>
     where
         P: Vector<F>,
@@ -256,6 +263,7 @@ impl<'a, O, P> Objective<'a, O, P> {
         self.differentiate(x, Need::Probe)
     }
 
+    #[inline(always)]
     fn reduced_gradient<F: ArgminFloat>(&mut self, x: &P, need: Need) -> Result<P, Error>
     where
         P: Vector<F>,

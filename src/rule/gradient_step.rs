@@ -7,6 +7,8 @@
 use argmin::core::ArgminFloat;
 
 use crate::vector::secant::Secant;
+use crate::vector::simd::{precompiled, sweep};
+use crate::vector::storage::slice;
 use crate::vector::{self, Elementwise, Vector};
 
 /// The first step moves the start point by this share of its size. The search corrects it.
@@ -41,6 +43,7 @@ impl GradientStep {
     }
 
     /// Learns from a step that left a point whose gradient had the given norm.
+    #[inline]
     pub fn update(&mut self, step: &Secant, gradient_norm: f64) {
         let scale = measured_scale(step).unwrap_or(self.scale);
         let least_gain = MIN_EFFICIENCY * scale.min(self.scale) * gradient_norm * gradient_norm;
@@ -75,8 +78,15 @@ pub(crate) fn first_scale(at: &Secant) -> f64 {
 /// The variables of the smallest units have the steepest slopes. A step that suits `‖x‖` would throw
 /// them far past their own sizes, often onto a plateau.
 pub(crate) fn longest_first_step<P: Vector<F>, F: ArgminFloat>(x: &P, g: &P) -> f64 {
-    let direction = vector::unit(g).0.magnitude();
-    match vector::dot(&x.magnitude(), &direction) {
+    let size = match (slice::<P, F>(x), slice::<P, F>(g), vector::norm(g).recip()) {
+        (Some(x), Some(g), to_unit) => precompiled!(|x: &[F], g: &[F], to_unit: f64| -> f64 {
+            sweep!(at in 0..x.len(), by 16, summing [size], {
+                size += (at.load(x) * (at.load(g) * to_unit)).abs();
+            })[0]
+        }),
+        _ => vector::dot(&x.magnitude(), &vector::unit(g).0.magnitude()),
+    };
+    match size {
         size if size > 0.0 => MAX_FIRST_SHARE * size,
         _ => f64::INFINITY,
     }

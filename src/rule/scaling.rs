@@ -27,9 +27,15 @@ pub(crate) fn from_start<P: Vector<F>, F: ArgminFloat>(x: &P, g: &P) -> Option<V
 
 fn squares_if_telling<F: ArgminFloat>(x: &[F], g: &[F]) -> Option<Vec<f64>> {
     let sizes = || x.iter().map(|&x| wide(x).abs());
-    let largest = sizes().fold(0.0, f64::max);
-    let diagonal = || sizes().map(|size| (size / largest).powi(2));
-    if !diagonal().all(f64::is_normal) {
+    let (mut least, mut largest) = (f64::INFINITY, 0.0);
+    for size in sizes() {
+        least = if size < least { size } else { least };
+        largest = if size > largest { size } else { largest };
+    }
+    // Sizes narrow a spread by no more than their own, which is at most half their range.
+    let may_tell = 0.5 * (largest / least).ln() > MIN_EVENING;
+    let entry = |size: f64| (size / largest).powi(2);
+    if !(may_tell && entry(least).is_normal()) {
         return None;
     }
     let (mut count, mut plain, mut scaled) = (0.0, [0.0; 2], [0.0; 2]);
@@ -41,7 +47,7 @@ fn squares_if_telling<F: ArgminFloat>(x: &[F], g: &[F]) -> Option<Vec<f64>> {
         count += 1.0;
     }
     let spread = |[sum, squares]: [f64; 2]| (squares / count - (sum / count).powi(2)).abs().sqrt();
-    (spread(plain) - spread(scaled) > MIN_EVENING).then(|| diagonal().collect())
+    (spread(plain) - spread(scaled) > MIN_EVENING).then(|| sizes().map(entry).collect())
 }
 
 /// Whether a variable has grown so far beyond its `start` that this cannot have been its size.

@@ -60,6 +60,7 @@ impl SelfTuning {
     }
 
     /// α and β for the step after `secant`, and whether to search exactly. `None` is a restart.
+    #[inline]
     fn coefficients(&mut self, secant: &Secant) -> Option<([f64; 2], bool)> {
         let scale = secant.scale()?;
         let jump = self
@@ -83,6 +84,7 @@ impl SelfTuning {
 }
 
 impl<O, P: Clone, F> StepRule<O, P, F> for SelfTuning {
+    #[inline(always)]
     fn propose(&mut self, _: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
         let scaled = at.scaled();
         let secant = scaled.as_ref().map_or(&at.secant, |scaled| &scaled.secant);
@@ -140,6 +142,7 @@ where
 }
 
 /// α and β at the minimum of the model.
+#[inline]
 fn model_minimum(secant: &Secant) -> [f64; 2] {
     // The model's Hessian in the unit vectors of g and p, over ‖y‖/‖p‖.
     let (h_gp, h_pp) = (secant.cos_gy, secant.cos_py);

@@ -47,8 +47,11 @@ impl Costs {
 
     /// Moves on to `cost`. The reference is the highest of it and the `memory` costs before it, as
     /// in the paper's equation (8).
+    #[inline]
     pub fn push(&mut self, cost: f64, memory: usize) {
-        self.window.push_front(self.current);
+        if memory > 0 {
+            self.window.push_front(self.current);
+        }
         self.window.truncate(memory);
         self.current = cost;
         self.reference = self.window.iter().copied().fold(cost, f64::max);

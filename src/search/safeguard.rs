@@ -64,9 +64,10 @@ pub(crate) fn path<'a, P: Vector<F>, C, F: ArgminFloat>(
 
     // A bend is as long as the variables are large, for it must work where the gradient is zero.
     let scale = at.scale.min(at.max_step / at.secant.gradient_norm);
+    let longest = (MAX_STEP_RATIO * downhill(scale).norm).min(at.max_step);
     let cut = match fixed_tangent {
-        None => ((MAX_STEP_RATIO * downhill(scale).norm).min(at.max_step) / proposed.norm).min(1.0),
-        Some(_) => 1.0,
+        None if proposed.norm > longest => longest / proposed.norm,
+        _ => 1.0,
     };
     let g_f = fixed_tangent.or(at.tangent_length).unwrap_or(scale);
     Ok(Some(Path {

@@ -1,5 +1,7 @@
 //! Evaluates and counts the points that a search tries.
 
+use std::iter::zip;
+
 use argmin::core::{ArgminFloat, CostFunction, Error};
 
 use super::{Costs, Path, Position};
@@ -129,25 +131,34 @@ where
         })
     }
 
-    /// The cost where the variables that the latest trial took past zero are just short of it. It is
-    /// NaN if there are none, or no elements to tell by.
-    pub fn cost_short_of_zero(&mut self) -> Result<f64, Error> {
-        let from = slice::<P, F>(self.path.curve.origin).unwrap_or_default();
-        let crosses = |to: F, from: F| to * from < F::zero();
-        let mut pairs = slice::<P, F>(self.point).into_iter().flatten().zip(from);
-        if !(pairs.any(|(&to, &from)| crosses(to, from))
-            && self.objective.allowance() > CALLS_PER_POINT)
-        {
+    /// The first variable from `first` on that the latest trial took past zero. It takes elements to tell.
+    #[inline(always)]
+    pub fn next_crossing(&self, first: usize) -> Option<usize> {
+        let (to, from) = (slice::<P, F>(self.point)?, slice(self.path.curve.origin)?);
+        let mut pairs = zip(to, from).skip(first);
+        Some(first + pairs.position(|(&to, &from)| to * from < F::zero())?)
+    }
+
+    /// The cost on the chord to the latest trial, where this `variable` is just short of zero. Without one,
+    /// it is the trial's with all such variables put back. It is NaN if the budget has no call for it.
+    #[cold]
+    pub fn cost_short_of_zero(&mut self, variable: Option<usize>) -> Result<f64, Error> {
+        if self.objective.allowance() <= CALLS_PER_POINT {
             return Ok(f64::NAN);
         }
-        let mut brink = self.point.clone();
-        let pairs = slice_mut::<P, F>(&mut brink)
-            .into_iter()
-            .flatten()
-            .zip(from);
-        for (to, &from) in pairs.filter(|(to, from)| crosses(**to, **from)) {
-            *to = from * F::epsilon();
+        let (mut brink, origin) = (self.point.clone(), self.path.curve.origin);
+        let to = slice_mut::<P, F>(&mut brink).unwrap_or_default();
+        let from = slice::<P, F>(origin).unwrap_or_default();
+        let share = variable.map(|j| from[j] / (from[j] - to[j]));
+        for (j, (to, &from)) in zip(to, from).enumerate() {
+            let is_put_back = variable.map_or(*to * from < F::zero(), |variable| j == variable);
+            *to = match share {
+                _ if is_put_back => from * F::epsilon(),
+                Some(share) => from + share * (*to - from),
+                None => *to,
+            };
         }
+        self.objective.domain.clamp(&mut brink);
         self.count += 1;
         self.objective.cost_aside(&brink)
     }

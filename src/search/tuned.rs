@@ -83,7 +83,7 @@ where
 {
     pub fn search(&mut self) -> Result<Option<Trial<P>>, Error> {
         let mut position = Position::at(self.settings.initial_step);
-        let (mut failures, mut failed_stretch) = (0, f64::INFINITY);
+        let (mut failures, mut failed_stretch) = (0, None);
         // Bounds can project a shorter step onto the point that has just failed. Its slope tells.
         let mut failed_slope = f64::NAN;
         while self.trials.may_continue(MAX_TRIALS) {
@@ -96,7 +96,7 @@ where
             } else if self.trials.has_collapsed() {
                 break;
             } else {
-                (failed_stretch, failed_slope) = (position.stretch, trial.slope);
+                (failed_stretch, failed_slope) = (Some(position.stretch), trial.slope);
                 position = self.backtrack(&trial, failures);
                 failures += 1;
             }
@@ -130,25 +130,40 @@ where
                 trial.change = f64::NAN;
             } else if is_hidden || secant.curvature() >= -MIN_FLATTENING * slope {
                 (trial.slope, trial.change) = (slope, change);
+                // The tangent's promise is as much lost in rounding, so the step answers for its own.
+                trial.predicted_decrease = trial.predicted_decrease.min(slope.abs());
             }
         }
         Ok(trial)
     }
 
-    /// Whether a lower trial may lie in another basin: it was stretched, or shows no sign of a minimum
-    /// on the way.
+    /// Whether a lower trial may lie beyond a pole: it has changed a variable's sign, and was stretched or
+    /// shows no sign of a minimum on the way.
     #[inline(always)]
     fn may_have_jumped(&self, trial: &Trial<P>, resolution: f64) -> bool {
         let is_stretched = trial.position.stretch > JUMPING_STRETCH;
         let convex_change = if is_stretched { 0.0 } else { 0.5 * trial.slope };
         self.trials.dimension() <= MAX_VARIABLES_FOR_POLES
             && trial.change < convex_change - resolution
+            && self.trials.next_crossing(0).is_some()
     }
 
-    /// Looks for a pole on the way to `trial`. A model's poles lie where a variable is zero.
+    /// Looks for a pole on the way to `trial`. A model's poles lie where a variable is zero. One cost rules
+    /// them all out. If that is high, it may only lie on a valley's wall, so each is sought on the chord.
+    #[cold]
     fn find_pole(&mut self, trial: &Trial<P>) -> Result<bool, Error> {
-        let cost = self.trials.costs.current;
-        Ok(self.trials.cost_short_of_zero()? - cost > POLE_HEIGHT * (cost.abs() - trial.slope))
+        let (cost, mut first) = (self.trials.costs.current, 0);
+        let is_pole = |brink: f64| brink - cost > POLE_HEIGHT * (cost.abs() - trial.slope);
+        if !is_pole(self.trials.cost_short_of_zero(None)?) {
+            return Ok(false);
+        }
+        while let Some(variable) = self.trials.next_crossing(first) {
+            if is_pole(self.trials.cost_short_of_zero(Some(variable))?) {
+                return Ok(true);
+            }
+            first = variable + 1;
+        }
+        Ok(false)
     }
 
     /// Armijo's test. It is strict, or it would pass for ever once the cost stops changing.
@@ -194,7 +209,11 @@ where
     /// Rescales a step that passed, where that is worth the evaluations. It stays below a stretch
     /// that failed.
     #[inline(always)]
-    fn extrapolate(&mut self, mut best: Trial<P>, failed_stretch: f64) -> Result<Trial<P>, Error> {
+    fn extrapolate(
+        &mut self,
+        mut best: Trial<P>,
+        failed_stretch: Option<f64>,
+    ) -> Result<Trial<P>, Error> {
         let effort = self.trials.path.effort;
         let is_doubling = effort.follows_short_step
             && minimising_fraction(&best) > DOUBLING_THRESHOLD
@@ -213,7 +232,8 @@ where
                 () => break,
             };
             // At most halfway to the failed stretch, on a logarithmic scale.
-            let factor = factor.min((failed_stretch / best.position.stretch).sqrt());
+            let room = |failed: f64| (failed / best.position.stretch).sqrt();
+            let factor = failed_stretch.map_or(factor, |failed| factor.min(room(failed)));
             let position = best.position.stretched(factor);
             // Only a cost that is seen to fall may lead further than the variables are large.
             let (reach, size) = (

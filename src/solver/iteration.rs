@@ -3,8 +3,9 @@
 use argmin::core::{ArgminFloat, CostFunction, Error, KV};
 
 use super::Settings;
+use super::keys::{Report, keys};
 use super::run::Run;
-use super::state::{self, Report, State, current};
+use super::state::{self, State, current};
 use super::suspension::Arrival;
 use crate::curve::CurveFamily;
 use crate::objective::{CALLS_PER_POINT, Objective};
@@ -38,6 +39,7 @@ where
     P: Vector<F>,
     F: ArgminFloat,
 {
+    #[inline(always)]
     pub fn new(
         objective: Objective<'a, O, P>,
         state: &'a mut State<P, F>,
@@ -46,7 +48,7 @@ where
     ) -> Self {
         let report = Report::default();
         Self {
-            first_call: objective.calls,
+            first_call: run.calls,
             objective,
             state,
             run,
@@ -89,22 +91,9 @@ where
         self.report.is_pure =
             !is_overruled && accepted.as_ref().is_some_and(|it| it.position.is_end());
 
-        // If that fails, restart along the gradient, and then once more with a fresh scale.
-        // Differences are as likely to be at fault as the rule, which then keeps what it knows.
-        if accepted.is_none() && self.objective.has_gradient() {
-            rule.restart();
-            for scale in [self.run.gradient_step.scale, first_scale(&self.run.secant)] {
-                self.run.gradient_step.scale = scale;
-                accepted = self.search(family, &Step::steepest_descent(scale), &mut point)?;
-                if accepted.is_some() {
-                    break;
-                }
-            }
-        } else if let (None, Some(step)) = (&accepted, by_differences) {
-            accepted = self.search(family, &step, &mut point)?;
-            accepted.iter().for_each(|_| rule.restart());
+        if accepted.is_none() {
+            accepted = self.search_downhill(rule, family, by_differences, &mut point)?;
         }
-
         let Some(trial) = accepted else {
             drop(point);
             state::stay(self.state);
@@ -122,7 +111,34 @@ where
         self.test(rule, Arrival::Step)
     }
 
+    /// After a step that failed, restarts along the gradient, and then once more with a fresh scale.
+    /// Differences are as likely to be at fault as the rule. So they get one try, `by_differences`, and
+    /// the rule keeps what it knows if that fails too.
+    #[cold]
+    fn search_downhill(
+        &mut self,
+        rule: &mut impl StepRule<O, P, F>,
+        family: &impl CurveFamily,
+        by_differences: Option<Step<P>>,
+        point: &mut P,
+    ) -> Result<Option<Trial<P>>, Error> {
+        let mut search = |this: &mut Self, step: Step<P>| this.search(family, &step, point);
+        if let Some(step) = by_differences {
+            return Ok(search(self, step)?.inspect(|_| rule.restart()));
+        } else if self.objective.has_gradient() {
+            rule.restart();
+            for scale in [self.run.gradient_step.scale, first_scale(&self.run.secant)] {
+                self.run.gradient_step.scale = scale;
+                if let Some(trial) = search(self, Step::steepest_descent(scale))? {
+                    return Ok(Some(trial));
+                }
+            }
+        }
+        Ok(None)
+    }
+
     /// Searches the curve that ends in `step`, and leaves the accepted point in `point`.
+    #[inline(always)]
     fn search(
         &mut self,
         family: &impl CurveFamily,
@@ -216,11 +232,11 @@ where
     }
 
     /// What observers get, after a step or at the start.
-    #[inline]
+    #[inline(always)]
     pub fn keys(&self, has_stepped: bool) -> Result<KV, Error> {
-        let mut kv = state::keys(
+        let mut kv = keys(
             self.run.secant.gradient_norm,
-            has_stepped.then_some(self.report),
+            has_stepped.then_some(&self.report),
         );
         if self.report.is_gradient_unfinished {
             kv.kv.remove("gradient_norm");

@@ -3,6 +3,7 @@
 mod ending;
 mod examination;
 mod iteration;
+pub(crate) mod keys;
 mod policy;
 mod protocol;
 pub(crate) mod run;
@@ -80,12 +81,12 @@ pub use standard_errors::EstimateCovariance;
 ///
 /// | key | value |
 /// |---|---|
-/// | `gradient_norm` | ‖g‖₂ at the new point |
-/// | `t` | where on the curve the point lies |
+/// | `gradient_norm` | ‖g‖₂ at the new point; also given at the start |
+/// | `t` | where on the curve the point lies; 0 if the search found none |
 /// | `stretch` | the factor by which the search scaled the whole curve |
 /// | `trials` | the number of points that the iteration tried |
 /// | `pure_step` | whether the rule's step was taken as proposed |
-/// | `alpha`, `beta` | the coefficients of a heavy-ball step, as proposed |
+/// | `alpha`, `beta` | after a heavy-ball or a gradient step, its coefficients as proposed |
 /// | `held` | with bounds or a penalty, the number of variables held on a bound or at zero |
 /// | `outcome`, `message` | in the last iteration, why the solver ended the run |
 #[derive(Clone, Debug)]

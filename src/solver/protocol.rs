@@ -41,6 +41,7 @@ where
         Ok((state, Some(kv)))
     }
 
+    #[inline(always)]
     fn next_iter(
         &mut self,
         problem: &mut Problem<O>,
@@ -161,6 +162,7 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
         })
     }
 
+    #[inline(never)]
     fn iterate<O, P, F>(
         &mut self,
         problem: &mut Problem<O>,
@@ -183,21 +185,26 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
             .take()
             .unwrap_or_else(|| counted_by_argmin(problem));
         let domain = Domain::new(settings.uniform, &self.per_variable);
-        let mut objective = Objective::with_source(problem, run.dimension, G::SOURCE);
+        let (dimension, has_max_iters) = (run.dimension, has_max_iters(state));
+        let mut iteration = Iteration::new(
+            Objective::with_source(problem, dimension, G::SOURCE),
+            state,
+            run,
+            settings,
+        );
+        let Iteration { objective, run, .. } = &mut iteration;
         (objective.domain, objective.backs_off) = (&domain, settings.backs_off);
         (objective.calls, objective.executor_calls) = (run.calls, executor_calls);
         let price = objective.calls_per_gradient();
-        objective.budget =
-            (settings.tolerances).max_evaluations(run.dimension, price, has_max_iters(state));
-        objective.axes = std::mem::take(&mut run.axes);
-        if let Some(axes) = objective.differenced()
-            && run.suspension.is_none()
-        {
-            run.scaling = axes.scaling();
-            run.costs.allow_for::<F>(axes.noise);
+        objective.budget = (settings.tolerances).max_evaluations(dimension, price, has_max_iters);
+        if !objective.has_gradient() {
+            objective.axes = std::mem::take(&mut run.axes);
+            if run.suspension.is_none() {
+                run.scaling = objective.axes.scaling();
+                run.costs.allow_for::<F>(objective.axes.noise);
+            }
         }
 
-        let mut iteration = Iteration::new(objective, state, run, settings);
         let stop = match stage {
             Stage::Test => {
                 // The start's own cost and gradient belong to this turn.
@@ -219,7 +226,9 @@ impl<R, C, B, G> CurveDescent<R, C, B, G> {
         let mut kv = iteration.keys(matches!(stage, Stage::Step))?;
         self.stop.iter().for_each(|stop| stop.report(&mut kv));
         iteration.run.executor_calls = Some(iteration.objective.executor_calls);
-        iteration.run.axes = iteration.objective.axes;
+        if !iteration.objective.has_gradient() {
+            iteration.run.axes = std::mem::take(&mut iteration.objective.axes);
+        }
         Ok(kv)
     }
 }

@@ -196,6 +196,7 @@ impl Run {
     }
 
     /// Takes note of a step.
+    #[inline(always)]
     pub fn update<F: ArgminFloat>(&mut self, secant: Secant, cost: f64, memory: usize) {
         self.monitor.note_step::<F>(&secant, cost, &self.costs);
         self.costs.push(cost, memory);

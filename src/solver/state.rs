@@ -1,9 +1,8 @@
-//! What argmin and its observers see: the state, and the keys.
+//! The state, which argmin and its observers see.
 
 use std::mem::{replace, swap};
-use std::sync::LazyLock;
 
-use argmin::core::{ArgminFloat, Error, IterState, KV, KvValue};
+use argmin::core::{ArgminFloat, Error, IterState};
 
 use crate::error::missing;
 use crate::vector::{Vector, are_equal};
@@ -35,6 +34,7 @@ pub(super) fn grant_iteration<P, F>(state: &mut State<P, F>) {
 }
 
 /// Makes a point the current one, and the current one the previous.
+#[inline(always)]
 pub(super) fn move_to<P, F>(state: &mut State<P, F>, param: P, cost: F, gradient: P) {
     state.prev_param = state.param.replace(param);
     state.prev_grad = state.grad.replace(gradient);
@@ -92,62 +92,4 @@ pub(super) fn without_copies<P: Vector<F>, F: ArgminFloat, T>(
         state.best_param.clone_from(&state.prev_param);
     }
     result
-}
-
-/// How a point was found.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Report {
-    pub t: f64,
-    pub stretch: f64,
-    pub trials: u64,
-    pub is_pure: bool,
-    /// The number of free variables at the point, if it is known.
-    pub free_count: Option<f64>,
-    /// Whether the budget cut the gradient at the point short.
-    pub is_gradient_unfinished: bool,
-    /// α and β, if the step had them.
-    pub coefficients: Option<[f64; 2]>,
-}
-
-const KEYS: [&str; 7] = [
-    "gradient_norm",
-    "t",
-    "stretch",
-    "trials",
-    "pure_step",
-    "alpha",
-    "beta",
-];
-
-/// A map of these `keys`, whose values are their positions. Copying one saves hashing the keys, which
-/// would be a third of an iteration on a small problem.
-pub(crate) fn blank_keys(keys: &[&'static str]) -> KV {
-    let positions = keys.iter().zip(0..);
-    positions
-        .map(|(&key, position)| (key, KvValue::Uint(position)))
-        .collect()
-}
-
-static BLANKS: LazyLock<[KV; 3]> =
-    LazyLock::new(|| [1, 5, 7].map(|count| blank_keys(&KEYS[..count])));
-
-/// The keys after an iteration, or at the start if there is no `report`.
-pub(super) fn keys(gradient_norm: f64, report: Option<Report>) -> KV {
-    let blank = report.map_or(0, |report| 1 + usize::from(report.coefficients.is_some()));
-    let report = report.unwrap_or_default();
-    let [alpha, beta] = report.coefficients.unwrap_or_default();
-
-    let mut kv = BLANKS[blank].clone();
-    for value in kv.kv.values_mut() {
-        *value = match value {
-            KvValue::Uint(0) => gradient_norm.into(),
-            KvValue::Uint(1) => report.t.into(),
-            KvValue::Uint(2) => report.stretch.into(),
-            KvValue::Uint(3) => report.trials.into(),
-            KvValue::Uint(4) => report.is_pure.into(),
-            KvValue::Uint(5) => alpha.into(),
-            _ => beta.into(),
-        };
-    }
-    kv
 }

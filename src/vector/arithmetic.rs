@@ -49,7 +49,7 @@ impl<F: ArgminFloat> Term<'_, [F]> {
 }
 
 /// `out ← x + a·u + b·v`.
-#[inline]
+#[inline(always)]
 pub(crate) fn combine<P: Vector<F>, F: ArgminFloat>(
     out: &mut P,
     x: &P,

@@ -10,8 +10,9 @@ use super::{
 };
 
 /// Whether a sum of squares escaped both overflow and underflow.
+#[inline(always)]
 pub(crate) fn is_in_range<F: ArgminFloat>(squares: f64) -> bool {
-    squares.is_finite() && squares >= smallest::<F>()
+    (smallest::<F>()..=f64::MAX).contains(&squares)
 }
 
 /// `‖v‖₂`, also where its square would overflow or underflow.

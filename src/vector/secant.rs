@@ -57,6 +57,7 @@ impl Secant {
     }
 
     /// The step from `x0` with gradient `g0` to `x` with gradient `g`.
+    #[inline(always)]
     pub fn between<P: Vector<F>, F: ArgminFloat>((x0, g0): (&P, &P), (x, g): (&P, &P)) -> Self {
         let secant = match (slice::<P, F>(x0), slice(x), slice(g0), slice(g)) {
             (Some(x0), Some(x), Some(g0), Some(g)) => {

@@ -178,7 +178,9 @@ macro_rules! sweep {
             // Too short to repay the call that chooses an instruction set.
             $($(let mut $sum = $crate::vector::simd::Sum::default();)*)?
             let mut start = 0;
-            sweep!(@while $at, start, len, 1, $body);
+            sweep!(@once $at, start, len, 2, $body);
+            sweep!(@once $at, start, len, 1, $body);
+            let _ = start;
             $([$($sum.take()),*])?
         } else {
             $(let [$(mut $sum),*] =)? $crate::vector::simd::vectorised(
@@ -195,6 +197,13 @@ macro_rules! sweep {
             $([$($sum.take()),*])?
         }
     }};
+    (@once $at:ident, $start:ident, $len:ident, $width:expr, $body:block) => {
+        if $len - $start >= $width {
+            let $at = $crate::vector::simd::Window::<{ $width }>($start);
+            $body
+            $start += $width;
+        }
+    };
     (@while $at:ident, $start:ident, $len:ident, $width:expr, $body:block) => {
         while $len - $start >= $width {
             let $at = $crate::vector::simd::Window::<{ $width }>($start);

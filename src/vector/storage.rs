@@ -36,6 +36,7 @@ pub(crate) fn check_dimension<P: Vector<F>, F: ArgminFloat>(
 }
 
 /// Takes in a vector from the user, which must be laid out as `like`, with `expected` elements.
+#[inline(always)]
 pub(crate) fn admit<P: Vector<F>, F: ArgminFloat>(
     name: &str,
     mut v: P,

@@ -214,3 +214,29 @@ fn a_run_resumes_bit_for_bit_from_any_iteration() -> Fallible {
     );
     Ok(())
 }
+
+#[test]
+fn a_fit_owes_nothing_to_the_threads_other_fits() {
+    let ends = |model: Model| {
+        model
+            .fits(&box_bod::START)
+            .map(|it| (it.errors(), it.best, it.calls))
+    };
+    let alone = ends(box_bod::model());
+
+    // This one is robust and has other sizes. It runs before the fit, and inside each of its calls.
+    let other = || {
+        let solver = CurveFit::new().with_loss(Loss::Huber(0.1)).unwrap();
+        drop(freudenstein_roth().fits_by(solver, &[6.0, 3.0]));
+    };
+    other();
+    let plain = box_bod::model();
+    let nesting = Model {
+        residuals: std::rc::Rc::new(move |x| {
+            other();
+            (plain.residuals)(x)
+        }),
+        ..box_bod::model()
+    };
+    assert_eq!(ends(nesting), alone);
+}

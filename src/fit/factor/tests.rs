@@ -1,6 +1,6 @@
 use nalgebra::DMatrix;
 
-use super::{orthogonalise, triangularise};
+use super::{conjugate, orthogonalise, triangularise};
 use crate::fit::matrix::DenseMatrix;
 
 fn scattered(rows: usize, columns: usize) -> DMatrix<f64> {
@@ -21,7 +21,10 @@ fn triangle_of(a: &DMatrix<f64>) -> DMatrix<f64> {
 }
 
 /// `R·V` and `V`.
-fn rotate(r: &DMatrix<f64>) -> [DMatrix<f64>; 2] {
+fn separate(
+    r: &DMatrix<f64>,
+    method: fn(usize, &mut DenseMatrix, &mut DenseMatrix),
+) -> [DMatrix<f64>; 2] {
     let n = r.ncols();
     let [mut images, mut axes] = [r, &DMatrix::identity(n, n)].map(|given| {
         let mut own = DenseMatrix::default();
@@ -29,7 +32,7 @@ fn rotate(r: &DMatrix<f64>) -> [DMatrix<f64>; 2] {
         own.entries_mut().copy_from_slice(given.as_slice());
         own
     });
-    orthogonalise(n, &mut images, &mut axes);
+    method(n, &mut images, &mut axes);
     [&images, &axes].map(|own| to_nalgebra(own, n))
 }
 
@@ -69,7 +72,7 @@ fn a_wide_or_singular_matrix_keeps_its_inner_products() {
 fn the_singular_values_are_nalgebras() {
     for n in [1, 2, 5, 30] {
         let r = scattered(n, n).upper_triangle();
-        let [images, axes] = rotate(&r);
+        let [images, axes] = separate(&r, orthogonalise);
         assert!((axes.transpose() * &axes - DMatrix::identity(n, n)).norm() < 1e-13);
         assert!((&r * axes - &images).norm() < 1e-13 * r.norm());
         for (own, expected) in sorted_norms(&images).iter().zip(&r.singular_values()) {
@@ -85,6 +88,22 @@ fn tiny_singular_values_keep_their_digits() {
         r.column_mut(j).scale_mut(10_f64.powi(power));
     }
     // Their product is the determinant.
-    let logarithm: f64 = sorted_norms(&rotate(&r)[0]).iter().map(|it| it.ln()).sum();
+    let logarithm: f64 = sorted_norms(&separate(&r, orthogonalise)[0])
+        .iter()
+        .map(|it| it.ln())
+        .sum();
     assert!((logarithm - r.diagonal().map(f64::ln).sum()).abs() < 1e-11);
+}
+
+#[test]
+fn conjugate_axes_give_nalgebras_inverse() {
+    for n in [1, 2, 5, 30] {
+        let r = scattered(n, n) + DMatrix::identity(n, n) * n as f64;
+        let [images, mut axes] = separate(&r, conjugate);
+        for (mut axis, image) in axes.column_iter_mut().zip(images.column_iter()) {
+            axis /= image.norm();
+        }
+        let expected = (r.transpose() * &r).try_inverse().unwrap();
+        assert!((&axes * axes.transpose() - &expected).norm() < 1e-13 * expected.norm());
+    }
 }

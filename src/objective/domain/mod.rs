@@ -213,15 +213,22 @@ impl<P> Domain<'_, P> {
 
     /// Whether no element of the projected gradient exceeds `bound`, given the root mean square of
     /// `g`. Without bounds that usually tells, and with them the first few elements do.
-    #[inline]
+    #[inline(always)]
     pub fn is_stationary<F: ArgminFloat>(&self, (x, g): (&P, &P), rms: f64, bound: f64) -> bool
     where
         P: Vector<F>,
     {
-        // The 2 is slack for rounding.
-        if self.bounds.is_none() && rms > 2.0 * bound {
-            return false;
+        match self.bounds {
+            // The 2 is slack for rounding.
+            None => rms <= 2.0 * bound && vector::is_within(g, bound),
+            Some(_) => self.is_stationary_in_bounds((x, g), bound),
         }
+    }
+
+    fn is_stationary_in_bounds<F: ArgminFloat>(&self, (x, g): (&P, &P), bound: f64) -> bool
+    where
+        P: Vector<F>,
+    {
         let (Some(domain), Some(x), Some(g)) =
             (self.as_slices(), slice::<P, F>(x), slice::<P, F>(g))
         else {

@@ -191,6 +191,7 @@ impl<P> Lbfgs<P> {
 }
 
 impl<O, P: Vector<F>, F: ArgminFloat> StepRule<O, P, F> for Lbfgs<P> {
+    #[inline(always)]
     fn propose(&mut self, _: &mut Problem<O>, at: &Iterate<P>) -> Result<Step<'_, P>, Error> {
         self.update(at, self.options, || History::new(at.param))?;
         let Some(history) = &mut self.history else {

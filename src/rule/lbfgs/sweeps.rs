@@ -25,7 +25,8 @@ const JUMP_DECAY: f64 = 0.9;
 pub(crate) struct Sweeps<T> {
     /// Newest first.
     #[cfg_attr(feature = "serde1", serde(rename = "pairs"))]
-    pub columns: Vec<Column<T>>,
+    #[expect(clippy::vec_box, reason = "each new pair moves all the others")]
+    pub columns: Vec<Box<Column<T>>>,
     pub diagonal: Option<Diagonal<Vec<T>>>,
     /// The scale of the initial matrix, from the newest pair.
     pub scale: f64,
@@ -72,7 +73,7 @@ impl<T: ArgminFloat + Default> Sweeps<T> {
             ..Column::default()
         });
         Sweeps {
-            columns: columns.collect(),
+            columns: columns.map(Box::new).collect(),
             diagonal: self.diagonal.map(|Diagonal { entries, score }| Diagonal {
                 entries: cast(entries),
                 score,
@@ -98,7 +99,7 @@ impl<T: ArgminFloat + Default> Sweeps<T> {
 
         // Once the memory is full, the new pair takes the oldest one's buffers.
         if self.columns.len() < lesson.memory {
-            self.columns.push(Column::default());
+            self.columns.push(Box::default());
         }
         self.columns.rotate_right(1);
         let (new, older) = self.columns.split_at_mut(1);
