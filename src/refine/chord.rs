@@ -5,6 +5,7 @@
 //! costs can, and only their end is put to the cost.
 
 use super::Refiner;
+use super::descent::Descent;
 use super::evidence::ChordSteps;
 use super::tolerance::PREDICTION_MARGIN;
 use crate::model::{Point, Subspace};
@@ -35,9 +36,19 @@ impl Refiner<'_, '_> {
         }
     }
 
-    /// Takes the steps, of which the first has a `predicted` reduction. Their end becomes the
-    /// incumbent, unless its cost is higher by more than noise.
-    pub(super) fn take_chord_steps(&mut self, subspace: &Subspace, predicted: f64) -> ChordSteps {
+    /// Takes the steps, of which the first is the `descent`'s. Their end becomes the incumbent, unless its
+    /// cost is higher by more than noise.
+    pub(super) fn take_chord_steps(&mut self, descent: &Descent) -> ChordSteps {
+        let (subspace, predicted) = (&descent.exploration.subspace, descent.predicted_reduction);
+        // A point that is as good as was asked stays, for a move takes a cost and a gradient.
+        let reduction = predicted.max(self.model.actual_reduction());
+        if self.is_within_gap(reduction) && descent.blocked_reduction <= 0.0 {
+            self.model.incumbent = None;
+            return ChordSteps {
+                edm: predicted,
+                ..ChordSteps::default()
+            };
+        }
         let (end, steps) = self.iterate(subspace);
         let x = self.snapped_to_bounds(end);
         let has_moved = (&x - &self.model.x).max_norm() > 0.0;

@@ -4,7 +4,8 @@
 //! floor to floor, doubled. The corrector returns to the floor by Newton's steps in the other
 //! directions. If the cost falls, and is then level for as far as the run has come, the valley recedes.
 
-use super::evidence::Recession;
+use super::evidence::{Anomaly, Recession};
+use super::exploration::Exploration;
 use super::{FEW_VARIABLES, Refiner, creeping};
 use crate::model::{Point, Subspace};
 use crate::vector::array::Array;
@@ -41,18 +42,27 @@ struct Foothold {
 
 impl Refiner<'_, '_> {
     /// Follows the valley of a run that creeps, or that is slow on its way to a cost of zero.
-    pub(super) fn follow_curved_valley(&mut self, subspace: &mut Subspace) -> Option<Recession> {
-        if self.gains_less_than(CREEPING_SHARE, subspace) {
+    pub(super) fn follow_curved_valley(
+        &mut self,
+        exploration: &mut Exploration,
+    ) -> Option<Recession> {
+        let (subspace, cost) = (&mut exploration.subspace, self.model.cost.abs());
+        let reduction = self.model.actual_reduction();
+        let gains = reduction > self.significant();
+        if !self.is_long_run_in_few_variables(subspace) {
+            return None;
+        } else if gains && reduction < CREEPING_SHARE * cost {
             // Only a floor that was found to the noise can show that it is level.
             let way = self.follow_softest(subspace, 0.0)?;
             return Some(self.recession_along(way));
         }
-        let is_near_zero =
-            self.model.cost.abs() < self.model.epsilon().powf(NEAR_ZERO) * self.fall();
-        if is_near_zero && self.gains_less_than(SLOW_SHARE, subspace) {
+        let is_near_zero = cost < self.model.epsilon().powf(NEAR_ZERO) * self.fall();
+        // A floor can be seen to fall where no straight step gains anything.
+        let falls = gains || exploration.findings.anomaly == Some(Anomaly::SlopingValley);
+        if is_near_zero && falls && reduction < SLOW_SHARE * cost {
             let before = self.model.incumbent.clone();
             self.follow_softest(subspace, FLOOR_SHARE);
-            if self.model.actual_reduction() < TOWARDS_ZERO * self.model.cost.abs() {
+            if self.model.actual_reduction() < TOWARDS_ZERO * cost {
                 self.model.incumbent = before;
             }
         }
@@ -73,15 +83,11 @@ impl Refiner<'_, '_> {
         }
     }
 
-    /// Whether a long run in few variables still gains, but less than this `share` of its cost.
-    fn gains_less_than(&self, share: f64, subspace: &Subspace) -> bool {
+    fn is_long_run_in_few_variables(&self, subspace: &Subspace) -> bool {
         let (count, allowance) = (subspace.dimension(), self.request.allowance);
-        let reduction = self.model.actual_reduction();
         allowance.calls > creeping(count, allowance.price)
             && (2..=FEW_VARIABLES).contains(&count)
             && count >= self.model.free_count()
-            && self.significant() < reduction
-            && reduction < share * self.model.cost.abs()
     }
 
     /// Strides between the `walls` while the floor does not rise, and may miss that by a share `slack` of

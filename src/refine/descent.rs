@@ -27,7 +27,7 @@ pub(super) struct Descent {
     pub step_length: f64,
     pub predicted_reduction: f64,
     /// What the bounds kept the steps from gaining.
-    blocked_reduction: f64,
+    pub blocked_reduction: f64,
 }
 
 impl Refiner<'_, '_> {

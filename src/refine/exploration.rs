@@ -156,7 +156,7 @@ impl Refiner<'_, '_> {
         drop(residual);
 
         (cg.irregular).take_if(|rest| (&*rest * &self.model.size).max_norm() < SPENT);
-        let motive = self.motive(cg, hidden, it.subspace.null.len())?;
+        let motive = self.motive(it, cg, hidden)?;
         match motive {
             Motive::Gradient => {}
             Motive::Polish => cg.polishing_directions += 1,
@@ -206,18 +206,23 @@ impl Refiner<'_, '_> {
     }
 
     /// The motive for another direction. If there is none, it says whether the gradient is explained.
-    fn motive(&self, cg: &Recurrence, hidden: f64, nulls: usize) -> ControlFlow<bool, Motive> {
+    fn motive(&self, it: &Exploration, cg: &Recurrence, hidden: f64) -> ControlFlow<bool, Motive> {
         let (tolerance, optional) = (
             self.edm_tolerance(),
             self.request.allowance.optional_directions(),
         );
-        let is_explained = hidden <= tolerance;
+        let (is_explained, nulls) = (hidden <= tolerance, it.subspace.null.len());
         let found = self.model.actual_reduction().max(cg.predicted_reduction);
         let may_polish = self.request.gap.is_none()
             && cg.free <= cg.capacity
             && cg.polishing_directions < optional;
+        // A step that is only on the way needs no precision. One that may be the last must leave nothing.
+        let may_be_last = || {
+            let step = || it.subspace.unbounded_step(&it.subspace.slopes());
+            it.is_regular() && self.model.is_short(&step())
+        };
         let needed = match () {
-            () if hidden > tolerance.max(found) => Some(Motive::Gradient),
+            () if !is_explained && (hidden > found || may_be_last()) => Some(Motive::Gradient),
             () if is_explained && hidden > self.model.noise && may_polish => Some(Motive::Polish),
             () => None,
         };
@@ -226,7 +231,7 @@ impl Refiner<'_, '_> {
             let is_spent = cg.irregular_directions > 0 && cg.irregular.is_none();
             if is_spent || (cg.irregular_directions >= optional && cg.free > MODERATE_VARIABLES) {
                 return Break(is_explained);
-            } else if found > PREDICTION_MARGIN * tolerance {
+            } else if found > PREDICTION_MARGIN * tolerance && !may_be_last() {
                 // The point is about to move, so a search for saddles here would be wasted.
                 return Break(false);
             }

@@ -110,7 +110,7 @@ impl<'m, 'a> Refiner<'m, 'a> {
         let (is_regular, mut findings) = (exploration.is_regular(), exploration.findings);
 
         let mut began_on_plateau = false;
-        let mut recession = self.follow_curved_valley(&mut exploration.subspace);
+        let mut recession = self.follow_curved_valley(exploration);
         if recession.is_none() && !self.has_found_more() {
             let edge = exploration.plateau_edge.take();
             let search = self.find_recession(exploration, edge);
@@ -130,14 +130,13 @@ impl<'m, 'a> Refiner<'m, 'a> {
                 Some(lower) => self.model.incumbent = Some(lower),
                 None => {
                     self.forget_other_basin();
-                    let predicted = descent.predicted_reduction;
-                    chord_steps = Some(self.take_chord_steps(&exploration.subspace, predicted));
+                    chord_steps = Some(self.take_chord_steps(descent));
                 }
             }
         }
 
         Evidence {
-            is_gradient_explained: exploration.is_gradient_explained,
+            is_gradient_explained: descent.exploration.is_gradient_explained,
             is_regular,
             findings,
             has_active_bounds: self.model.has_active_variables(),

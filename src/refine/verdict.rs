@@ -26,18 +26,28 @@ pub(crate) enum Verdict {
     Open(Objection),
 }
 
-/// The first condition of a minimum that is not met.
+/// The first condition of a minimum that is not met. Each bars one kind of point.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Objection {
+    /// A point is lower by what counts, as anywhere on the way down.
     LowerPoint,
+    /// Something stands in place of a curvature. `1e-20·x` has none to put in the EDM.
     Anomaly(Anomaly),
+    /// The directions ran out first, as on a valley's floor among many variables.
     UnexplainedGradient,
+    /// A curvature was set aside, as on a narrow valley's wall, where the floor's does not show.
     StaleCurvature,
+    /// After the step an active variable would leave its bound: this is the wrong face of the box.
     ActiveSetChanges,
+    /// Nothing holds the point, as on a plateau.
     NoWall,
+    /// The model is poor, or the gradient wrong.
     BrokenPrediction,
+    /// The last step is not short, as on `1e9 + x⁴` at 0.01, or the EDM is not within the user's gap.
     NotLocated,
+    /// The last test takes calls, so it waits until all the others have passed.
     NotCrossChecked,
+    /// The cost falls beside the point, as at the zero of a biased gradient.
     CostsDisagree,
 }
 

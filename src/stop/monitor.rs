@@ -19,6 +19,12 @@ use crate::vector::{Vector, epsilon, wide};
 
 /// A step that leaves under this share of the cost does not creep, however long the run is.
 const BRISK: f64 = 0.9;
+/// A step under this share of the point leaves about half of an `f64`'s digits alone.
+const TINY_STEP: f64 = 3e-7;
+/// So does the rest of a run of up to this many calls. A longer one closes in more slowly.
+const SHORT_RUN: f64 = 100.0;
+/// A step tells nothing unless it spans this many roundings of the point.
+const RESOLVED_STEP: f64 = 1e4;
 
 /// What the stop test remembers of a run.
 #[derive(Clone, Debug)]
@@ -45,6 +51,31 @@ pub(crate) struct Observation<'a, P, F> {
     pub was_cut: bool,
     /// Whether a run that creeps is examined.
     pub demands_progress: bool,
+}
+
+impl<P, F: ArgminFloat> Observation<'_, P, F> {
+    /// Whether the cost or the point has all but stopped changing.
+    #[inline(always)]
+    fn has_settled(&self, lowest_gradient: f64) -> bool {
+        let (change, step) = (wide(self.previous_cost - self.cost).abs(), self.secant);
+        // An examination that finds more than the cost tolerance to gain is mostly wasted.
+        let is_within_gap = (self.tolerances.gap).is_some_and(|gap| change <= gap_tolerance(gap));
+        // A far origin adds no digits to the point.
+        let (epsilon, size) = (epsilon::<F>(), step.point_norm.min(1.0));
+        if self.dimension <= FEW_VARIABLES {
+            // Newton's steps finish sooner than the rule's from here.
+            let is_cramped = self.was_cut && step.step_norm < epsilon.sqrt() * size;
+            return is_within_gap || change <= self.costs.resolution::<F>() || is_cramped;
+        }
+        // Among more they do not, so the rule goes on until its next step would gain under one rounding.
+        let gain = 0.5 * step.step_norm / step.change_norm * step.gradient_norm.powi(2);
+        let slowness = (self.calls as f64 / SHORT_RUN).max(1.0);
+        let tiny_steps = RESOLVED_STEP * epsilon * step.point_norm..TINY_STEP * size / slowness;
+        let is_spent =
+            gain < epsilon * wide(self.cost).abs() || tiny_steps.contains(&step.step_norm);
+        // Steps are tiny too while a stiff direction holds them back, but then the gradient does not fall.
+        is_within_gap || (is_spent && step.gradient_norm <= lowest_gradient)
+    }
 }
 
 pub(crate) enum Advice {
@@ -152,23 +183,13 @@ impl Monitor {
 
     #[inline(always)]
     fn may_have_converged<P: Vector<F>, F: ArgminFloat>(&self, it: &Observation<P, F>) -> bool {
-        if !(it.tolerances.needs_confirmation() && self.schedule.allows(it.calls)) {
-            return false;
-        }
-        let change = wide(it.previous_cost - it.cost).abs();
-        // An examination that finds more than the cost tolerance to gain is mostly wasted.
-        let is_within_gap = (it.tolerances.gap).is_some_and(|gap| change <= gap_tolerance(gap));
-        // With few variables, Newton's steps finish sooner than the rule's from here.
-        let has_settled = it.dimension <= FEW_VARIABLES && change <= it.costs.resolution::<F>();
-        // So has the point, once the search cuts a step to under half its digits. A far origin adds none.
-        let half_the_digits = || epsilon::<F>().sqrt() * it.secant.point_norm.min(1.0);
-        let is_cramped =
-            it.was_cut && it.dimension <= FEW_VARIABLES && it.secant.step_norm < half_the_digits();
-        is_within_gap || has_settled || is_cramped || self.is_gradient_small(it)
+        it.tolerances.needs_confirmation()
+            && self.schedule.allows(it.calls)
+            && (it.has_settled(self.watchdog.lowest_gradient) || self.is_gradient_small(it))
     }
 
     /// Whether the gradient has fallen to the tolerance, or to the default aim if there is none.
-    #[inline]
+    #[inline(always)]
     fn is_gradient_small<P: Vector<F>, F: ArgminFloat>(&self, it: &Observation<P, F>) -> bool {
         let rms = it.secant.gradient_norm / (it.dimension as f64).sqrt();
         (it.domain).is_stationary(it.at, rms, self.aim::<F>(it.tolerances).0)

@@ -43,17 +43,24 @@ pub(super) fn confirm_minimum(
     let mut has_neighbour = false;
     for by in [1.0, -1.0] {
         let x = model.region.moved(&from.x, by, &step);
+        // An incumbent is where the slopes vanish. The expansion point may still have some, and a fall
+        // that they explain refutes nothing.
+        let slope = match model.incumbent {
+            Some(_) => 0.0,
+            None => model.gradient.dot(&(&x - &from.x)),
+        };
         let change = model.oracle.cost(&x) - from.cost;
-        if change < -model.noise {
+        let fall = slope.min(0.0) - change;
+        if fall > model.noise {
             model.measure_noise(&step);
         }
-        if change < -REFUTING_FALL * model.noise {
+        if fall > REFUTING_FALL * model.noise {
             let cost = from.cost + change;
             model.incumbent = Some(Point { x, cost });
             return false;
         }
         // The very rise that was predicted makes the other side needless.
-        if (change - rise).abs() < 0.5 * rise {
+        if (change - slope - rise).abs() < 0.5 * rise {
             return true;
         }
         has_neighbour |= !change.is_nan();

@@ -171,3 +171,18 @@ fn the_stop_test_uses_the_preconditioner() -> Fallible {
     assert!(gradients <= 30, "{gradients} gradients");
     Ok(())
 }
+
+#[test]
+fn a_steep_cost_in_many_variables_ends_as_soon_as_a_gentle_one() {
+    let n = 100;
+    let (start, bowl) = (scatter(1, n), quadratic(&geometric(1.0, 0.05, n)));
+    for constant in [0.0, 1.0] {
+        let calls = |unit: f64| {
+            let ending = Preset::Lbfgs.run(&bowl.rescaled(unit, 1.0, unit * constant), &start);
+            ending.assert_converged_at(&vec![1.0; n], 3e-7);
+            ending.calls()
+        };
+        let (gentle, steep) = (calls(1.0), calls(1e9));
+        assert!(steep <= gentle + 4, "{steep} calls for {gentle}");
+    }
+}

@@ -57,6 +57,23 @@ fn a_gap_is_no_dearer_than_the_default_beside_a_small_jump() -> Fallible {
 }
 
 #[test]
+fn a_gap_excuses_no_biased_gradient() -> Fallible {
+    let bowl = quadratic(&geometric(1.0, 0.1, 8));
+    for (gap, bias) in [(1e-2, 0.3), (1e-4, 0.03), (1e-6, 0.003)] {
+        let (cost, gradient) = (bowl.cost.clone(), bowl.gradient.clone());
+        let biased = move |x: &[f64]| add_scaled(&gradient(x), bias, &scatter(3, 8));
+        let problem = Function::new(move |x| 5.0 + cost(x), biased);
+        for_tuned!(solver => {
+            let ending = finish(solver.with_tolerance_gap(gap)?, &problem, &[-3.0; 8], None)?;
+            if !ending.makes_no_claim() {
+                ending.assert_converged_to(5.0, gap);
+            }
+        });
+    }
+    Ok(())
+}
+
+#[test]
 fn the_gap_among_a_thousand_variables() -> Fallible {
     let problem = quadratic(&geometric(1e6, 1e-8, 1000));
     let solver = CurveDescent::lbfgs().with_tolerance_gap(1e-6)?;
