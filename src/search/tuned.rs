@@ -22,6 +22,8 @@ use crate::vector::Vector;
 const MAX_TRIALS: u64 = 60;
 /// A slope that has lost this share of its steepness over a step shows a minimum ahead.
 const MIN_FLATTENING: f64 = 0.01;
+/// A step that leaves under this share of the gradient has removed it, as only Newton's step can.
+const REMOVED: f64 = 0.01;
 
 /// The deepest single cut. A cost that rises faster than a parabola makes the model cut too deep.
 const MIN_FRACTION: f64 = 0.01;
@@ -130,8 +132,10 @@ where
                 trial.change = f64::NAN;
             } else if is_hidden || secant.curvature() >= -MIN_FLATTENING * slope {
                 (trial.slope, trial.change) = (slope, change);
-                // The tangent's promise is as much lost in rounding, so the step answers for its own.
-                trial.predicted_decrease = trial.predicted_decrease.min(slope.abs());
+                // What the tangent promised rested on a gradient that is now gone.
+                if secant.gradient_norm < REMOVED * secant.change_norm {
+                    trial.predicted_decrease = trial.predicted_decrease.min(slope.abs());
+                }
             }
         }
         Ok(trial)
