@@ -1,7 +1,7 @@
 //! Takes the gradient from the finitediff crate.
 //!
-//! Its steps are fixed, which suits variables and costs near 1, as here. For other scales, use
-//! `FiniteDifferences`, as `curve_fit.rs` does.
+//! Its steps are fixed, which suits variables and costs near 1, as here. For other scales, leave the
+//! `Gradient` out and add `.without_gradient()` to the solver, which measures what steps to take.
 
 use argmin::core::{CostFunction, Error, Executor, Gradient, State};
 use argmin_curve_search::CurveDescent;
@@ -27,9 +27,7 @@ impl Gradient for Rosenbrock {
 }
 
 fn main() -> Result<(), Error> {
-    // Ask for no more accuracy than the differences have.
-    let solver = CurveDescent::lbfgs().with_tolerance_grad(1e-6)?;
-    let result = Executor::new(Rosenbrock, solver)
+    let result = Executor::new(Rosenbrock, CurveDescent::lbfgs())
         .configure(|state| state.param(vec![-1.2, 1.0]))
         .run()?;
     println!("{result}");
@@ -38,6 +36,6 @@ fn main() -> Result<(), Error> {
         .state()
         .get_best_param()
         .expect("a run has a best point");
-    assert!(minimiser.iter().all(|x| (x - 1.0).abs() < 1e-4));
+    assert!(minimiser.iter().all(|x| (x - 1.0).abs() < 1e-6));
     Ok(())
 }

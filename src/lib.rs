@@ -30,6 +30,7 @@
 //!
 //! | to | see |
 //! |---|---|
+//! | learn the crate | the [manual], and its [guide](manual::guide) |
 //! | solve a problem | [`CurveDescent`], [`Outcome`] |
 //! | fit a curve by least squares | [`CurveFit`], [`Residuals`], [`Loss`] |
 //! | choose the step | [`Lbfgs`], [`SelfTuning`], [`HeavyBall`], [`Momentum`], [`Newton`], [`NegativeCurvature`] |
@@ -98,17 +99,5 @@ pub use stop::Outcome;
 pub use storage::AtomicCheckpoint;
 pub use vector::Vector;
 
-/// The manual's code, as doctests.
-#[cfg(doctest)]
-mod manual {
-    #[doc = include_str!("../README.md")]
-    struct Readme;
-    #[doc = include_str!("../docs/architecture.md")]
-    struct Architecture;
-    #[doc = include_str!("../docs/from-argmin.md")]
-    struct FromArgmin;
-    #[doc = include_str!("../docs/guide.md")]
-    struct Guide;
-    #[doc = include_str!("../docs/recipes.md")]
-    struct Recipes;
-}
+#[cfg(doc)]
+pub mod manual;

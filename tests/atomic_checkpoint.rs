@@ -1,4 +1,4 @@
-//! `AtomicCheckpoint`: its format, the files that it refuses, and runs that are killed.
+//! `AtomicCheckpoint`: its envelope, the files that it refuses, and runs that are killed.
 #![cfg(feature = "serde1")]
 
 use argmin::core::checkpointing::{Checkpoint, CheckpointingFrequency};
@@ -65,14 +65,14 @@ fn damaged_foreign_and_newer_files_are_refused() {
         bytes[i] ^= 0x80;
         let expected = match i {
             0..8 => "not a checkpoint",
-            8..12 => "newer format version",
+            8..12 => "newer envelope version",
             12..20 => "truncated",
             _ => "corrupt",
         };
         assert!(refusal(&bytes).contains(expected), "bit flipped at {i}");
     }
     assert!(refusal(&[DIGITS, b"0"].concat()).contains("corrupt"));
-    assert!(refusal(b"ARGMINCS\x02\0\0\0").contains("newer format version 2"));
+    assert!(refusal(b"ARGMINCS\x02\0\0\0").contains("newer envelope version 2"));
     assert!(refusal(b"ARGMINCS\0\0\0\0").contains("corrupt"));
     assert!(refusal(b"x,y\n").contains("not a checkpoint"));
 }

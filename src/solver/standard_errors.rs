@@ -36,14 +36,16 @@ const SECOND_TRY: usize = 50;
 /// # Ok::<(), argmin::core::Error>(())
 /// ```
 pub trait EstimateCovariance {
-    /// [`covariance_for`](Self::covariance_for) a cost that is a negative log-likelihood.
+    /// [`covariance_for`](Self::covariance_for) a cost that is a negative log-likelihood. If it is a sum of
+    /// squares `f` instead, with `m` observations and `p` variables, the right standard errors are
+    /// `√(2f/(m − p))` times these.
     fn covariance(&self) -> Result<Covariance, Error> {
         self.covariance_for(CostKind::NegativeLogLikelihood)
     }
 
     /// Measures the covariance at the best point, for a cost of this `kind`.
     ///
-    /// For `n` free variables it takes about `10n` gradients, or `5n²` costs without a gradient, and
+    /// For `n` free variables it takes about `12n` gradients, or `5n² + 12n` costs without one, and
     /// time in proportion to `n³`. The calls keep to the bounds, and are in no count or budget of
     /// the run's. An `Err` from one beside the best point means "outside the domain". Where a
     /// gradient gives no covariance in at most 50 variables, the costs alone get a try.

@@ -63,12 +63,15 @@ const UNSUPPORTED_CODES: &[i32] = if cfg!(target_vendor = "apple") {
 /// checkpoint from such a folder, use [`CheckpointingFrequency::Never`]. A file system that does
 /// not support flushing is no error, but a power cut may then damage the file.
 ///
-/// # File format
+/// # The envelope
+///
+/// The file is an *envelope* around its payload, and has a version of its own. The *format* of the solver
+/// inside it is numbered apart.
 ///
 /// | bytes | content, with integers little-endian |
 /// |---|---|
 /// | 8 | `ARGMINCS` |
-/// | 4 | the format version, 1 |
+/// | 4 | the envelope's version, 1 |
 /// | 8 | the payload's length |
 /// | 4 | the payload's CRC-32 (IEEE) |
 /// | the rest | the payload: `(solver, state)` in bincode 1.3, with integers of fixed width |
@@ -170,14 +173,14 @@ fn verify(bytes: &[u8]) -> Result<&[u8], String> {
     }
     let short = || format!("is truncated: {} of {HEADER_LEN} header bytes", bytes.len());
     let (_magic, rest) = bytes.split_at_checked(MAGIC.len()).ok_or_else(short)?;
-    // The version comes first, since a newer format may change all that follows.
+    // The version comes first, since a newer envelope may change all that follows.
     let (version, rest) = rest.split_first_chunk().ok_or_else(short)?;
     match u32::from_le_bytes(*version) {
         VERSION => {}
-        0 => return Err("is corrupt: there is no format version 0".into()),
+        0 => return Err("is corrupt: there is no envelope version 0".into()),
         newer => {
             return Err(format!(
-                "has the newer format version {newer}; this release reads version {VERSION}"
+                "has the newer envelope version {newer}; this release reads version {VERSION}"
             ));
         }
     }

@@ -1,4 +1,4 @@
-//! The stored form of a run. It has three parts, for each format has appended one.
+//! The stored form of a run. Each format has appended a part.
 
 use std::borrow::Cow;
 use std::collections::VecDeque;

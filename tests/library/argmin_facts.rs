@@ -1,10 +1,12 @@
 //! Behaviour of argmin that the crate relies on or works around. A failure here means that a new
 //! argmin has changed it.
 
+use argmin::core::observers::ObserverMode;
 use argmin::core::{
     Error, KV, LineSearch, Problem, Solver, State, TerminationReason, TerminationStatus,
 };
 use argmin::solver::gradientdescent::SteepestDescent;
+use argmin_curve_search::CurveDescent;
 use argmin_math::{ArgminAdd, ArgminDot, ArgminL2Norm};
 use ndarray::{Array1, array};
 
@@ -51,6 +53,50 @@ fn play(costs: &[f64]) -> (Solved<Script>, Vec<Record>) {
 #[test]
 fn max_iters_is_the_largest_integer_unless_set() {
     assert_eq!(PointState::new().max_iters, u64::MAX);
+}
+
+#[test]
+fn an_observer_of_every_second_iteration_can_miss_the_last() -> Fallible {
+    let recorder = Recorder::default();
+    executor(&hyperbola(), Script(vec![4.0, 3.0, 2.0, 1.0]), |state| {
+        state
+    })
+    .add_observer(recorder.clone(), ObserverMode::Every(2))
+    .run()?;
+    let costs: Vec<_> = recorder.take().iter().map(|it| it.state.cost).collect();
+    assert_eq!(costs, [4.0, 2.0]);
+    Ok(())
+}
+
+#[test]
+fn the_state_has_counts_only_on_request() -> Fallible {
+    for counts in [false, true] {
+        let start = |state: PointState| state.param(vec![1.0]).counting(counts);
+        let result = try_solve(&hyperbola(), CurveDescent::lbfgs(), start)?;
+        assert_eq!(result.state.counts.is_empty(), !counts);
+        assert!(result.problem.counts["cost_count"] > 0);
+    }
+    Ok(())
+}
+
+#[test]
+#[cfg(feature = "serde1")]
+fn a_timeout_saves_no_checkpoint() -> Fallible {
+    use argmin::core::checkpointing::CheckpointingFrequency::Every;
+
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("run");
+    let start = |state: PointState| state.param(ROSENBROCK_START.to_vec());
+    let result = executor(&rosenbrock(), CurveDescent::lbfgs(), start)
+        .checkpointing(argmin_curve_search::AtomicCheckpoint::new(&path, Every(5)))
+        .timeout(std::time::Duration::ZERO)
+        .run()?;
+    assert_eq!(
+        result.state.get_termination_reason(),
+        Some(&TerminationReason::Timeout)
+    );
+    assert!(!path.exists());
+    Ok(())
 }
 
 #[test]

@@ -185,7 +185,7 @@ fn ctrl_c_ends_the_run_and_keeps_the_best_point() -> Fallible {
         return Ok(());
     }
 
-    let interrupt = OnIteration(|state: &PointState| {
+    let interrupt = |state: &PointState| {
         if state.iter == 3 {
             let kill = format!("kill -INT {}", process::id());
             assert!(Command::new("sh").args(["-c", &kill]).status()?.success());
@@ -193,16 +193,23 @@ fn ctrl_c_ends_the_run_and_keeps_the_best_point() -> Fallible {
         // The handler runs on another thread, and the run must not finish before it.
         std::thread::sleep(Duration::from_millis(10));
         Ok(())
-    });
-    let solver = CurveDescent::paper().with_tolerance_grad(0.0)?;
-    let result = executor(&rosenbrock(), solver, start)
+    };
+    let interrupted = |max_iters| {
+        let solver = CurveDescent::paper().with_tolerance_grad(0.0)?;
+        executor(&rosenbrock(), solver, |state| {
+            start(state).max_iters(max_iters)
+        })
         .ctrlc(true)
-        .add_observer(interrupt, ObserverMode::Always)
-        .run()?;
+        .add_observer(OnIteration(interrupt), ObserverMode::Always)
+        .run()
+    };
+    let result = interrupted(u64::MAX)?;
     assert_eq!(
         result.state.get_termination_reason(),
         Some(&TerminationReason::Interrupt)
     );
     assert_eq!(result.state.best_cost, (rosenbrock().cost)(best(&result)));
+    // The handler stays the first executor's.
+    assert_eq!(interrupted(20)?.state.iter, 20);
     Ok(())
 }
