@@ -51,14 +51,18 @@ impl Sampler for ByGradients {
         is_first: bool,
     ) -> Option<Probe> {
         let ahead = model.hessian_product(&step, 1.0, is_first)?;
-        let doubt = doubt_of_one_side(model, subspace, [&step, &ahead]).filter(|_| is_first);
-        let behind = match doubt {
-            Some(_) => ahead.clone(),
-            None => model.hessian_product(&step, -BEHIND, is_first)?,
+        let doubt = match is_first {
+            true => doubt_of_one_side(model, subspace, [&step, &ahead]),
+            false => None,
         };
-        if let Some(worst) = &mut model.worst_mismatch {
-            *worst = worst.max(((&ahead - &behind) * &model.size).norm());
+        let behind = match doubt {
+            Some(_) => None,
+            None => Some(model.hessian_product(&step, -BEHIND, is_first)?),
+        };
+        if let (Some(worst), Some(behind)) = (&mut model.worst_mismatch, &behind) {
+            *worst = worst.max(((&ahead - behind) * &model.size).norm());
         }
+        let behind = behind.unwrap_or_else(|| ahead.clone());
         let along = |step: &Array| [step.dot(&ahead), step.dot(&behind)];
         let couplings: Vec<_> = subspace.curved.iter().map(|it| along(&it.step)).collect();
 
